@@ -1,0 +1,56 @@
+"""Epidemic models for populations that are spread over patches and travel between them."""
+
+from .analysis.bounds import (
+    gershgorin_bounds,
+    gershgorin_discs,
+    perron_frobenius_bounds,
+    trace_bound,
+)
+from .analysis.equilibria import (
+    NoEndemicEquilibrium,
+    disease_free_equilibrium,
+    endemic_equilibrium,
+)
+from .analysis.reproduction import (
+    column_reproduction_numbers,
+    local_reproduction_numbers,
+    next_generation_matrix,
+    r0,
+    r0_grid,
+)
+from .analysis.simulation import simulate
+from .analysis.stability import Stability, jacobian, lyapunov_function, stability
+from .analysis.states import State, Trajectory
+from .analysis.type_reproduction import perron_complement, type_reproduction_numbers
+from .mobility.residence import effective_residence
+from .models.base import Model
+from .models.residence_seirs import ResidenceSEIRS
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Model",
+    "NoEndemicEquilibrium",
+    "ResidenceSEIRS",
+    "Stability",
+    "State",
+    "Trajectory",
+    "column_reproduction_numbers",
+    "disease_free_equilibrium",
+    "effective_residence",
+    "endemic_equilibrium",
+    "gershgorin_bounds",
+    "gershgorin_discs",
+    "jacobian",
+    "local_reproduction_numbers",
+    "lyapunov_function",
+    "next_generation_matrix",
+    "perron_complement",
+    "perron_frobenius_bounds",
+    "r0",
+    "r0_grid",
+    "simulate",
+    "stability",
+    "trace_bound",
+    "type_reproduction_numbers",
+]

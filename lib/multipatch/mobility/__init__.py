@@ -1,0 +1,1 @@
+"""Who spends time where: residence matrices and the checks on input."""

@@ -1,0 +1,48 @@
+"""Types and small operations that treat dense and sparse matrices alike."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+# SciPy and pandas ship no types, so these three name the intent only.
+Matrix: TypeAlias = Any  # a NumPy array or a SciPy sparse array
+MatrixLike: TypeAlias = Any  # those, nested lists or a DataFrame
+VectorLike: TypeAlias = Any  # a number, a sequence, a Series or a mapping by label
+
+DENSE_LIMIT = 12_000
+
+
+def require_dense_size(size: int, purpose: str) -> None:
+    """Refuse a dense square matrix that, with its working copies, could fill the memory."""
+    if size > DENSE_LIMIT:
+        raise ValueError(
+            f"{purpose} needs a dense {size:,} x {size:,} matrix "
+            f"({8 * size**2 / 1e9:,.1f} GB for one copy); the limit is {DENSE_LIMIT:,} rows."
+        )
+
+
+def to_dense(matrix: Matrix) -> Array:
+    """The matrix as a NumPy array."""
+    return np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix, dtype=float)
+
+
+def divide_or_zero(numerator: Array | float, denominator: Array) -> Array:
+    """A ratio that is 0 where nobody is counted: an empty patch infects nobody."""
+    result = np.zeros(np.broadcast(numerator, denominator).shape)
+    np.divide(numerator, denominator, out=result, where=denominator > 0)
+    return result
+
+
+def read_only(matrix: Matrix) -> Matrix:
+    """Lock a matrix that nothing else refers to, and return it."""
+    if sparse.issparse(matrix):
+        matrix.sum_duplicates()  # SciPy would otherwise sort it in place later
+        for part in (matrix.data, matrix.indices, matrix.indptr):
+            part.setflags(write=False)
+    else:
+        matrix.setflags(write=False)
+    return matrix

@@ -1,0 +1,119 @@
+"""What every model provides. The analyses use nothing else."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from ..mobility.arrays import Array, Indices, Matrix, require_dense_size, to_dense
+from ..mobility.inputs import Axis
+from .operators import Linearisation, Product
+
+
+class Model(ABC):
+    """An immutable system of equations over compartments and groups.
+
+    A state is an array with a row for each compartment and a column for each group.
+
+    Attributes
+    ----------
+    compartments
+        The names of the rows. The first holds the susceptible.
+    infected
+        The compartments that carry the infection. New cases enter the first of them.
+    groups
+        The columns: their number and labels.
+    """
+
+    compartments: tuple[str, ...]
+    infected: tuple[str, ...]
+    groups: Axis
+    _arguments: dict[str, Any]
+
+    @abstractmethod
+    def derivative(self, state: Array, t: float = 0.0) -> Array:
+        """The rate of change of a state."""
+
+    @abstractmethod
+    def linearise(self, state: Array, t: float = 0.0) -> Linearisation:
+        """The Jacobian of :meth:`derivative` at a state."""
+
+    @abstractmethod
+    def disease_free_state(self) -> Array:
+        """The equilibrium without infection."""
+
+    def starting_state(self) -> Array:
+        """Where people are before a simulation seeds its first cases."""
+        return self.disease_free_state()
+
+    def conservation_laws(self) -> Matrix:
+        """Independent rows ``c`` for which ``c @ state.ravel()`` never changes."""
+        return sparse.csr_array((0, len(self.compartments) * self.groups.size))
+
+    def infected_positions(self) -> Indices:
+        """Where the infected stand in a flattened state, in the order of ``infected``."""
+        n = self.groups.size
+        rows = [self.compartments.index(name) for name in self.infected]
+        return np.concatenate([np.arange(row * n, (row + 1) * n) for row in rows])
+
+    def infection_matrices(self) -> tuple[Array, Array]:
+        """F and V: new infections and transitions, linearised at the disease-free state."""
+        infected = self.infected_positions()
+        require_dense_size(infected.size, "Writing out F and V")
+        jacobian = self.linearise(self.disease_free_state())
+        new = to_dense(jacobian.effect[infected] @ jacobian.cause[:, infected])
+        return new, -to_dense(jacobian.local[infected][:, infected])
+
+    def next_generation(self) -> Product:
+        """K, whose entry ``[i, j]`` counts the cases in group i from one case in group j."""
+        new, transitions = self.infection_matrices()
+        n = self.groups.size
+        time_infected = np.linalg.solve(transitions, np.eye(len(transitions), n))
+        return Product((np.maximum(new[:n] @ time_infected, 0),))
+
+    def next_generation_stack(self, grids: Mapping[str, Any]) -> Array:
+        """K at every point of a grid of arguments. A model may do this without the loop."""
+        own = {name: len(np.shape(self._arguments.get(name, 0))) or 1 for name in grids}
+        arrays = {name: np.asarray(grid, dtype=float) for name, grid in grids.items()}
+        tails = {name: array.shape[-own[name] :] for name, array in arrays.items()}
+        shape = np.broadcast_shapes(*(a.shape[: -own[name]] for name, a in arrays.items()))
+        full = {name: np.broadcast_to(a, shape + tails[name]) for name, a in arrays.items()}
+        points = [
+            self.replace(**{name: array[point] for name, array in full.items()})
+            for point in np.ndindex(shape)
+        ]
+        stack = np.array([point.next_generation().dense("A grid of R0") for point in points])
+        return stack.reshape(shape + stack.shape[1:])
+
+    def without_mobility(self) -> Self:
+        """The same model with everybody at home."""
+        raise ValueError(f"a {type(self).__name__} does not say which terms are mobility.")
+
+    def replace(self, **changes: Any) -> Self:
+        """A new, validated model with some arguments changed."""
+        kept = dict(self._arguments)
+        # The two ways to give the demography exclude each other.
+        if changes.keys() & {"population", "recruitment"}:
+            kept.pop("population", None)
+            kept.pop("recruitment", None)
+        return type(self)(**(kept | changes))
+
+    def _set(self, **attributes: Any) -> None:
+        """Store attributes during construction, past the guard below."""
+        vars(self).update(attributes)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"a model cannot be changed; use model.replace({name}=...).")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("a model cannot be changed.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Storing the arguments alone keeps a pickled model independent of the internals.
+        return partial(type(self), **self._arguments), ()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.groups.size} groups>"
