@@ -1,0 +1,38 @@
+title: multipatch
+author: the multipatch contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns:
+  [".*", _build, benchmarks, data, dist, docs, lib, tests, README.md, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # `cache` would serve stale results after a change to the library or to data/.
+  execute_notebooks: inline
+  timeout: 1800
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+
+sphinx:
+  extra_extensions:
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - multipatch.companion.site.extension
+  recursive_update: true
+  config:
+    bibtex_reference_style: author_year
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+    myst_heading_anchors: 3
+    nb_eval_name_regex: ".+"
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    proof_title_format: " %t"

@@ -1,0 +1,79 @@
+"""The ``multipatch`` command: its arguments, and how it reports an error."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from . import __version__
+from .companion.layout import BookError
+
+
+def parser() -> argparse.ArgumentParser:
+    """Every command. Each is the function of its name in the module that ``add`` is given."""
+    top = argparse.ArgumentParser(
+        prog="multipatch", description="Build, check and re-execute the multipatch book."
+    )
+    top.add_argument("--version", action="version", version=f"multipatch {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(
+        name: str, module: str, summary: str, parameters: bool = False
+    ) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=summary, description=summary)
+        command.set_defaults(module=module)
+        if parameters:
+            command.add_argument(
+                "-p",
+                "--parameter",
+                nargs=2,
+                action="append",
+                default=[],
+                metavar=("NAME", "VALUE"),
+                help='change a notebook parameter, as in -p beta "[1.5, 0.5]"; may be repeated',
+            )
+        return command
+
+    build = add("build", "book", "Execute the book in this folder and write its website.", True)
+    build.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="write to DIR/html (default: _build)"
+    )
+
+    check = add("check", "book", "Recompute the claims. Exit 1 if a verdict no longer holds.")
+    check.add_argument(
+        "notebooks", nargs="*", metavar="NOTEBOOK", help="only these (default: all)"
+    )
+    check.add_argument("--json", action="store_true", help="print one object for each claim")
+
+    run = add("run", "book", "Execute one notebook through papermill into a new file.", True)
+    run.add_argument("notebook", metavar="NOTEBOOK", help="a path, or a name like 3-3-bounds")
+    run.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="default: a new file in _build/runs"
+    )
+    return top
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 1 if it failed, 2 for wrong usage."""
+    options = parser().parse_args(arguments)
+    try:
+        # Imported late, so that the library and --help work without the book's packages.
+        module = import_module(f".commands.{options.module}", __package__)
+        return int(getattr(module, options.command)(options))
+    except ModuleNotFoundError as error:
+        message = (
+            f"`multipatch {options.command}` needs the package {error.name}, which comes with "
+            'the extra [book]. In a clone of the project, run: pip install ".[book]"'
+        )
+    except (BookError, ValueError, OSError) as error:
+        message = str(error)
+    except KeyboardInterrupt:
+        print("multipatch: interrupted.", file=sys.stderr)
+        return 130
+    print(f"multipatch: {message}", file=sys.stderr)
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,52 @@
+"""The commands that execute the book: build, check and run."""
+
+import json
+import sys
+from argparse import Namespace
+
+from ..companion import running
+from ..companion.audit import audit
+from ..companion.layout import BookError, current_book, find_book, notebooks
+from ..companion.parameters import checked_overrides
+from ..companion.records import KEEP_GOING
+from ..companion.site import build as site
+from ..companion.site.summaries import tally
+
+running.prepare_kernels()
+
+
+def build(options: Namespace) -> int:
+    """Write the website."""
+    root = current_book()
+    if root is None:
+        raise BookError("this folder is not inside a book: it has no _toc.yml and data/claims.")
+    parameters = checked_overrides(options.parameter, notebooks(root).values())
+    print(f"The book is at {site.build(root, parameters, options.output) / 'index.html'}")
+    return 0
+
+
+def check(options: Namespace) -> int:
+    """Recompute the claims and compare their verdicts with the record."""
+    root = find_book()
+    executed = running.execute_all(running.select(root, options.notebooks), {KEEP_GOING: "1"})
+    result = audit(root, executed, whole_book=not options.notebooks)
+    if options.json:
+        print(json.dumps(result.as_json(), indent=1, allow_nan=False))
+    else:
+        for claim, outcome in result.results:
+            numbers = f"printed {claim.printed}, recomputed {outcome.recomputed}"
+            print(
+                f"{outcome.verdict or 'no verdict':12} {claim.id}",
+                numbers * bool(claim.printed),
+            )
+        print(tally(outcome.verdict for _, outcome in result.results))
+    for problem in result.problems:
+        print(f"FAILED {problem}", file=sys.stderr)
+    return int(bool(result.problems))
+
+
+def run(options: Namespace) -> int:
+    """Execute one notebook into a new file."""
+    (path,) = running.select(find_book(), [options.notebook]).values()
+    print(running.run(path, checked_overrides(options.parameter, [path]), options.output))
+    return 0

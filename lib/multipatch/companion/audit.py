@@ -1,0 +1,125 @@
+"""Hold executed notebooks to the record: every claim checked once, every verdict kept."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .evidence import Outcome, json_number
+from .printed import Claim, PageData, all_page_data
+from .records import records
+
+
+@dataclass
+class Audit:
+    """The claims that were recomputed, and whatever should fail a build."""
+
+    results: list[tuple[Claim, Outcome]] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def as_json(self) -> list[dict[str, Any]]:
+        """One object for each claim."""
+        return [
+            {
+                "id": claim.id,
+                "paper": claim.paper,
+                "where": claim.where,
+                "what": claim.what,
+                "printed": json_number(float(claim.printed)) if claim.printed else claim.what,
+                "recomputed": outcome.recomputed,
+                "as_stated": outcome.as_stated,
+                "verdict": outcome.verdict,
+                "recorded": claim.verdict,
+                "note": _full_note(claim),
+                "notebook": f"book/{claim.page}.ipynb",
+            }
+            for claim, outcome in self.results
+        ]
+
+
+def audit(
+    root: Path,
+    executed: Mapping[str, Mapping[str, Any]],
+    *,
+    overridden: Collection[str] = (),
+    whole_book: bool = True,
+) -> Audit:
+    """Audit executed notebooks, given by name.
+
+    ``overridden`` lists the parameters that were changed on purpose. Unless ``whole_book``,
+    the records of notebooks that were not run are passed over.
+    """
+    result, recorded = Audit(), all_page_data(root)
+    for page, notebook in executed.items():
+        failure = cell_failure(page, notebook)
+        data = recorded.get(page, PageData())
+        outcomes = [Outcome(**o) for batch in records(notebook, "outcomes") for o in batch]
+        result.results += [(data.claims[o.key], o) for o in outcomes if o.key in data.claims]
+        if failure:
+            result.problems.append(failure)
+            continue
+        found = _claim_problems(data, outcomes) + _exhibit_problems(data, notebook)
+        changed = {name for names in records(notebook, "changed") for name in names}
+        if unplanned := sorted(changed - set(overridden)):
+            found.append(
+                f"its verdicts cannot be checked, because {', '.join(unplanned)} differs from "
+                f"[inputs] in data/claims/{page}.toml. To try other values, pass them with -p."
+            )
+        result.problems += [f"book/{page}.ipynb: {problem}" for problem in found]
+    if whole_book:
+        result.problems += [
+            f"data/claims/{page}.toml has no notebook book/{page}.ipynb in _toc.yml."
+            for page in sorted(recorded.keys() - executed.keys())
+        ]
+    return result
+
+
+def cell_failure(page: str, notebook: Mapping[str, Any]) -> str | None:
+    """The first error in a notebook, with the cell that raised it."""
+    cells = [c for c in notebook["cells"] if "injected" not in c.get("metadata", {})]
+    for position, cell in enumerate(cells, start=1):
+        for output in cell.get("outputs", []):
+            if output["output_type"] == "error":
+                source = "".join(cell["source"]).strip().splitlines()
+                message = re.sub(r"\x1b\[[\d;]*m", "", output["evalue"])
+                return (
+                    f"book/{page}.ipynb, cell {position} (it begins `{source[0]}`): "
+                    f"{output['ename']}: {message}"
+                )
+    return None
+
+
+def _claim_problems(data: PageData, outcomes: list[Outcome]) -> list[str]:
+    times = Counter(outcome.key for outcome in outcomes)
+    miscounted = [
+        f"claim {key!r} is checked {times[key]} times, not once."
+        for key in data.claims
+        if times[key] != 1
+    ]
+    pairs = [(data.claims[o.key], o) for o in outcomes if o.key in data.claims]
+    return miscounted + [
+        f"{claim.id} is recorded as {claim.verdict}, but comes out as {outcome.verdict}: "
+        f"printed {claim.printed or claim.what}, recomputed {outcome.recomputed}."
+        for claim, outcome in pairs
+        if outcome.verdict not in (None, claim.verdict)
+    ]
+
+
+def _exhibit_problems(data: PageData, notebook: Mapping[str, Any]) -> list[str]:
+    problems = []
+    for kind, listed in (("figure", data.figures), ("table", data.tables)):
+        shown = sorted(r["number"] for r in records(notebook, kind) if r["number"] is not None)
+        if shown != sorted(listed):
+            problems.append(f"it shows {kind}s {shown}, but its record lists {listed}.")
+    return problems
+
+
+def _full_note(claim: Claim) -> str:
+    parts = [
+        f"Correction: {claim.correction}." if claim.verdict == "corrected" else "",
+        f"Not given: {claim.missing.rstrip('.')}." if claim.missing else "",
+        " ".join(claim.note.split()),
+    ]
+    return " ".join(filter(None, parts))

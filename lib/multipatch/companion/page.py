@@ -1,0 +1,164 @@
+"""What a notebook uses to show its claims, figures and tables, and to mark exercises."""
+
+import hashlib
+import io
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from . import markdown, plots
+from .evidence import Corrected, Evidence, Spread, StandIn, Statement, Trials, judge
+from .layout import BookError, find_book
+from .printed import page_data
+from .records import EXPORT_FIGURE, KEEP_GOING, RECORD, changed_inputs
+
+__all__ = ["Corrected", "Page", "Spread", "StandIn", "Statement", "Trials", "VerdictChanged"]
+
+
+class VerdictChanged(BookError):
+    """Recomputing a claim came to another verdict than the recorded one."""
+
+
+class Page:
+    """One notebook's link to its record in ``data/claims``. It also sets the plot style.
+
+    Parameters
+    ----------
+    name
+        The notebook's path under ``book/``, such as ``"paper/3-3-bounds"``.
+    namespace
+        The notebook's ``globals()``. If a parameter there is not the one under which the
+        verdicts were recorded, the page shows its values and gives no verdicts.
+    """
+
+    def __init__(self, name: str, namespace: Mapping[str, Any]) -> None:
+        self._data = page_data(find_book(), name)
+        self._name = name
+        self._changed = changed_inputs(self._data.inputs, namespace)
+        plots.use_style()
+
+    def check(self, evidence: Mapping[str, Evidence], *, fold: bool = False) -> None:
+        """Show claims beside their recomputed values, and fail if a verdict has changed.
+
+        Parameters
+        ----------
+        evidence
+            By the key of each claim: a number, or a :class:`Statement`, :class:`Trials`,
+            :class:`Spread`, :class:`StandIn` or :class:`Corrected`.
+        fold
+            Show a count of the verdicts, which opens to the full table.
+        """
+        claims = [self._entry(self._data.claims, "claim", key) for key in evidence]
+        pairs = [(claim, judge(claim, evidence[claim.key])) for claim in claims]
+        if self._changed:
+            pairs = [(claim, replace(outcome, verdict=None)) for claim, outcome in pairs]
+        text = markdown.claims_table(
+            pairs, lambda claim: f'<span id="{markdown.anchor(claim)}">{claim.where}</span>'
+        )
+        if fold:
+            counts = Counter(outcome.verdict for _, outcome in pairs).items()
+            tally = ", ".join(f"{count} {markdown.badge(verdict)}" for verdict, count in counts)
+            text = markdown.folded(f"All {len(pairs)} comparisons: {tally}", text)
+        if self._changed:
+            text += f"\n\n*No verdicts: this run changes {', '.join(self._changed)}.*"
+        _show(text, {"outcomes": [asdict(o) for _, o in pairs], "changed": self._changed})
+        broken = [
+            f"{claim.id} ({claim.where}) is recorded as {claim.verdict}, but comes out as "
+            f"{outcome.verdict}: printed {claim.printed or claim.what}, "
+            f"recomputed {outcome.recomputed}"
+            for claim, outcome in pairs
+            if outcome.verdict not in (None, claim.verdict)
+        ]
+        if broken and not os.environ.get(KEEP_GOING):
+            raise VerdictChanged("\n".join(broken))
+
+    def figure(
+        self,
+        figure: Figure,
+        caption: str,
+        *,
+        alt: str,
+        number: int | None = None,
+        data: pd.DataFrame | None = None,
+    ) -> None:
+        """Show a figure with its caption, and close it.
+
+        Parameters
+        ----------
+        caption, alt
+            What to see in it, in Markdown; and what it shows, for those who cannot see it.
+        number, data
+            For a figure of the main paper: its number there, and the values that it plots.
+        """
+        if number is not None and data is None:
+            raise BookError(f"Figure {number} needs `data`: the values that it plots.")
+        wanted, _, target = os.environ.get(EXPORT_FIGURE, "").partition(" ")
+        if data is not None and wanted == str(number):
+            figure.savefig(target, dpi=300)
+            table = markdown.with_index_as_columns(data)
+            table.to_csv(Path(target).with_suffix(".csv"), index=False)
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png")
+        plt.close(figure)
+        picture = buffer.getvalue()
+        record = {"number": number, "alt": alt, "sha256": hashlib.sha256(picture).hexdigest()}
+        display(
+            {"image/png": picture, "text/plain": f"<Figure: {alt}>"},
+            metadata={"image/png": {"alt": alt}, RECORD: {"figure": record}},
+            raw=True,
+        )
+        _show(_caption("Figure", number, caption), {})
+
+    def table(
+        self, frame: pd.DataFrame, caption: str, *, number: int | None = None, decimals: int = 4
+    ) -> None:
+        """Show a table under its caption. ``number`` is its number in the main paper."""
+        header, *rows = cells = markdown.table_cells(frame, decimals)
+        text = f"{_caption('Table', number, caption)}\n\n{markdown.pipe_table(header, rows)}"
+        _show(text, {"table": {"number": number, "caption": caption, "cells": cells}})
+
+    def answer(self, exercise: str, value: Any) -> bool:
+        """Say whether a number, or a list of them, answers an exercise; hint if it does not."""
+        expected = self._entry(self._data.answers, "answer", exercise)
+        if value is None:
+            print("Put your answer in place of None, and run this cell again.")
+            return False
+        try:
+            given = np.asarray(value, dtype=float).squeeze()
+        except (TypeError, ValueError):
+            given = np.array([])
+        if given.shape != np.shape(expected.value):
+            count = np.size(expected.value)
+            print(
+                "The answer is", "one number." if count == 1 else f"a list of {count} numbers."
+            )
+            return False
+        right = bool(np.allclose(given, expected.value, rtol=expected.rtol, atol=1e-12))
+        print("Correct." if right else f"Not yet. Hint: {expected.hint}")
+        return right
+
+    def _entry(self, entries: Mapping[str, Any], noun: str, key: str) -> Any:
+        if key not in entries:
+            raise BookError(
+                f"data/claims/{self._name}.toml has no {noun} {key!r}. It has {list(entries)}."
+            )
+        return entries[key]
+
+
+def _caption(kind: str, number: int | None, caption: str) -> str:
+    label = "" if number is None else f"**{kind} {number}.** "
+    text = " ".join(caption.split())
+    return f'<div class="page-caption">\n\n{label}{text}\n\n</div>'
+
+
+def _show(text: str, record: dict[str, Any]) -> None:
+    display({"text/markdown": text}, metadata={RECORD: record} if record else {}, raw=True)

@@ -1,0 +1,105 @@
+"""Notebook parameters: read them from a command line, check their names, inject them."""
+
+import ast
+import difflib
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nbformat
+
+from .layout import BookError
+
+_WORDS = {"true": True, "false": False}
+
+
+class Parameter(NamedTuple):
+    """A line of a notebook's ``parameters`` cell."""
+
+    default: Any
+    source: str
+    meaning: str
+
+
+def parse_value(text: str) -> Any:
+    """A number, a fraction, a list of them, or else the text itself.
+
+    Examples
+    --------
+    >>> [parse_value(text) for text in ("[1/4, 2]", "0.3,0.9", "true", "denver")]
+    [[0.25, 2], [0.3, 0.9], True, 'denver']
+    """
+    try:
+        return _evaluate(ast.parse(text.strip(), mode="eval").body)
+    except (SyntaxError, ValueError, TypeError, ZeroDivisionError):
+        return _WORDS.get(text.lower(), text)
+
+
+def declared(path: Path) -> dict[str, Parameter]:
+    """The parameters of a notebook, by name."""
+    found = {}
+    for cell in read_notebook(path).cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            lines = cell.source.splitlines()
+            for node in ast.parse(cell.source).body:
+                if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name):
+                    source = ast.unparse(node.value)
+                    meaning = lines[(node.end_lineno or 0) - 1].partition("#")[2].strip()
+                    found[node.targets[0].id] = Parameter(parse_value(source), source, meaning)
+    return found
+
+
+def checked_overrides(pairs: Sequence[Sequence[str]], paths: Iterable[Path]) -> dict[str, Any]:
+    """The values of ``-p NAME VALUE`` pairs, each of which some notebook must declare."""
+    known = {name: p for path in paths for name, p in declared(path).items()}
+    overrides = {}
+    for name, text in pairs:
+        if name not in known:
+            guess = difflib.get_close_matches(name, known, n=1)
+            raise BookError(
+                f"unknown parameter {name!r}.{f' Did you mean {guess[0]!r}?' if guess else ''} "
+                f"The known ones are: {', '.join(sorted(known)) or 'none'}."
+            )
+        default = known[name].default
+        value = text if isinstance(default, str) else parse_value(text)
+        if _kind(value) != _kind(default):
+            raise BookError(
+                f"{name} is given {text!r}, but takes {_kind(default)}, "
+                f"such as its default {known[name].source}."
+            )
+        overrides[name] = value
+    return overrides
+
+
+def inject(notebook: Any, values: Mapping[str, Any]) -> None:
+    """Add a cell that sets ``values``, straight after the ``parameters`` cell."""
+    tagged = ["parameters" in cell.metadata.get("tags", []) for cell in notebook.cells]
+    if values and any(tagged):
+        lines = ["# Changed for this run", *(f"{n} = {v!r}" for n, v in values.items())]
+        cell = nbformat.v4.new_code_cell("\n".join(lines), metadata={"injected": True})
+        notebook.cells.insert(tagged.index(True) + 1, cell)
+
+
+def read_notebook(path: Path) -> Any:
+    """A notebook, or an error that names the file."""
+    try:
+        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise BookError(f"cannot read {path} as a notebook: {error}") from None
+
+
+def _evaluate(node: ast.expr) -> Any:
+    if isinstance(node, ast.List | ast.Tuple):
+        return [_evaluate(item) for item in node.elts]
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+        return operator.truediv(_evaluate(node.left), _evaluate(node.right))
+    return ast.literal_eval(node)
+
+
+def _kind(value: Any) -> str:
+    if isinstance(value, bool):
+        return "true or false"
+    if isinstance(value, list):
+        return "a list"
+    return "a number" if isinstance(value, int | float) else "text"

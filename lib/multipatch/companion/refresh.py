@@ -1,0 +1,49 @@
+"""Store fresh outputs in the notebooks, in the form that nbval compares and git diffs well.
+
+Run as ``python -m multipatch.companion.refresh [NOTEBOOK]...``.
+"""
+
+import sys
+from typing import Any
+
+import nbformat
+
+from .audit import audit
+from .layout import find_book
+from .running import execute_all, prepare_kernels, select
+
+_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def tidy(notebook: Any) -> Any:
+    """Drop pictures and whatever differs between machines; fold cells for JupyterLab."""
+    notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = {"tags": tags} if tags else {}
+        if "solution" in tags:
+            cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop("image/png", None)
+            if "metadata" in output:
+                output["metadata"] = {}
+    return notebook
+
+
+def main(wanted: list[str]) -> int:
+    """Refresh the notebooks named, or all. Nothing is stored unless all of them pass."""
+    prepare_kernels()
+    root = find_book()
+    pages = select(root, wanted)
+    executed = execute_all(pages)
+    problems = audit(root, executed, whole_book=not wanted).problems
+    if problems:
+        print(*problems, sep="\n", file=sys.stderr)
+        return 1
+    for name, notebook in executed.items():
+        nbformat.write(nbformat.from_dict(tidy(notebook)), pages[name])
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""The website: a Sphinx extension, and the pages that it fills in."""

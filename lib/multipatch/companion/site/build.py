@@ -1,0 +1,73 @@
+"""Build the website as ``jupyter-book build . --all -W -n --keep-going`` does, in parallel."""
+
+import html
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from jupyter_book.sphinx import build_sphinx
+from sphinx.util.console import color_terminal, nocolor
+
+from ..layout import BookError
+from ..running import WORKERS
+
+
+def build(root: Path, parameters: Mapping[str, Any], output: Path | None = None) -> Path:
+    """Execute every page into ``output/html``, and return that folder.
+
+    An earlier site is replaced only once the new one has built without a warning.
+    """
+    folder = (output or root / "_build").resolve()
+    draft, site = folder / "draft", folder / "html"
+    for old in (draft, site):
+        if old.is_dir() and any(old.iterdir()) and not _is_ours(old):
+            raise BookError(
+                f"{old} holds files that no build made. Move them, or use --output."
+            )
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(parents=True)
+    (draft / ".buildinfo").touch()
+    if not color_terminal():
+        nocolor()
+    status = build_sphinx(
+        root,
+        draft / "html",
+        noconfig=True,
+        path_config=str(root / "_config.yml"),
+        confoverrides={
+            "external_toc_path": (root / "_toc.yml").as_posix(),
+            "latex_individualpages": False,
+            "nitpicky": True,
+            "multipatch_parameters": dict(parameters),
+            **_announcement(parameters),
+        },
+        force_all=True,
+        freshenv=True,
+        warningiserror=True,
+        keep_going=True,
+        jobs=WORKERS,
+    )
+    if isinstance(status, KeyboardInterrupt):
+        raise status
+    if status:
+        raise BookError(f"the build failed, as reported above. What it made is in {draft}.")
+    shutil.rmtree(site, ignore_errors=True)
+    (draft / "html").rename(site)
+    shutil.rmtree(draft)
+    return site
+
+
+def _is_ours(folder: Path) -> bool:
+    return (folder / ".buildinfo").exists() or (folder / "_sphinx_design_static").exists()
+
+
+def _announcement(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    if not parameters:
+        return {}
+    values = html.escape("; ".join(f"{name} = {value}" for name, value in parameters.items()))
+    text = (
+        f"Built under other parameters: {values}. Pages that use them give no verdicts, "
+        "and their prose still describes the papers' inputs."
+    )
+    return {"multipatch_announcement": text}
