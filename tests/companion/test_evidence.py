@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from multipatch.companion.evidence import (
+    Corrected,
+    Spread,
+    StandIn,
+    Statement,
+    Trials,
+    agrees,
+    judge,
+)
+from multipatch.companion.layout import BookError
+from multipatch.companion.printed import Claim
+
+
+def claim(**fields):
+    return Claim("key", "akuno-2022", "page", "Table 9", "A claim", "reproduced", **fields)
+
+
+@pytest.mark.parametrize(
+    ("printed", "value", "expected"),
+    [
+        ("0.4150", 0.41496, True),
+        ("0.9364", 0.93646, True),
+        ("0.9364", 0.93651, False),
+        ("0.9364", 0.93634, False),
+        ("-0.0447", -0.04479, True),
+        ("-0.0447", -0.04461, False),
+        ("0.6", 0.51, False),
+        ("inf", np.inf, True),
+        ("inf", 1e300, False),
+        ("40.3571", np.inf, False),
+    ],
+)
+def test_a_number_agrees_by_rounding_or_truncating(printed, value, expected):
+    assert agrees(printed, value) == expected
+
+
+@pytest.mark.parametrize(
+    ("fields", "evidence", "verdict"),
+    [
+        ({"printed": "2", "within": 0.5}, 1.6, "reproduced"),
+        ({"printed": "2", "within": 0.5}, 2.6, "differs"),
+        ({"printed": "1.5", "correction": "x"}, Corrected(9, 1.5), "corrected"),
+        ({"printed": "1.5", "correction": "x"}, Corrected(1.5, 1.5), "reproduced"),
+        ({"printed": "1.5", "correction": "x"}, Corrected(9, 8), "differs"),
+        ({"printed": "50"}, Spread(range(101)), "reproduced"),
+        ({"printed": "99"}, Spread(range(101)), "differs"),
+        ({}, Statement(True, ""), "reproduced"),
+        ({}, Statement(np.False_, ""), "differs"),
+        ({}, Trials([True] * 9, ""), "illustrated"),
+        ({}, Trials([True] * 9 + [False], ""), "differs"),
+        ({"missing": "the matrix"}, StandIn(""), "unavailable"),
+    ],
+)
+def test_the_evidence_decides_the_verdict(fields, evidence, verdict):
+    assert judge(claim(**fields), evidence).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("fields", "evidence"),
+    [
+        ({}, Trials([], "nothing was tried")),
+        ({}, Trials([0.3, 2.0], "numbers are no truths")),
+        ({}, 1.0),
+        ({}, StandIn("nothing is recorded as missing")),
+        ({"printed": "1"}, Statement(True, "a number needs a number")),
+        ({"printed": "1"}, np.nan),
+        ({"printed": "1"}, Corrected(2, 1)),
+    ],
+)
+def test_evidence_that_could_not_fail_is_refused(fields, evidence):
+    with pytest.raises(BookError, match="'key'"):
+        judge(claim(**fields), evidence)

@@ -1,0 +1,48 @@
+import pytest
+
+from multipatch.companion.layout import BookError
+from multipatch.companion.page import Page, VerdictChanged
+from tiny_book import write_book
+
+
+@pytest.fixture(autouse=True)
+def book(tmp_path, monkeypatch):
+    monkeypatch.chdir(write_book(tmp_path))
+    return tmp_path
+
+
+def test_a_changed_verdict_raises_only_under_the_recorded_inputs():
+    Page("tiny", {"rate": 0.6}).check({"ratio": 2.0})
+    with pytest.raises(VerdictChanged, match=r"printed 1\.6667, recomputed 2\.0"):
+        Page("tiny", {"rate": 0.5}).check({"ratio": 2.0})
+
+
+@pytest.mark.parametrize(
+    ("value", "right", "message"),
+    [
+        (1.0002, True, "Correct"),
+        (1.2, False, "Hint: Twice the rate."),
+        (None, False, "in place of None"),
+        ([1, 1], False, "one number"),
+        ("one", False, "one number"),
+    ],
+)
+def test_an_answer_is_marked(capsys, value, right, message):
+    assert Page("tiny", {}).answer("double", value) is right
+    assert message in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"1.6667"', "1.6667", "at ratio: printed must be in quotes"),
+        ('"reproduced"', '"fine"', "verdict is 'fine'"),
+        ("where", "wher", "wher"),
+        ("[inputs]", "[inputs", "cannot read"),
+    ],
+)
+def test_a_faulty_record_is_named(book, old, new, message):
+    record = book / "data" / "claims" / "tiny.toml"
+    record.write_text(record.read_text().replace(old, new))
+    with pytest.raises(BookError, match=message):
+        Page("tiny", {})
