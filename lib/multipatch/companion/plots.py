@@ -22,6 +22,7 @@ COMPARTMENT_COLOURS = {"S": BLUE, "E": ORANGE, "I": VERMILION, "R": GREEN}
 R0_LABEL = r"$\mathcal{R}_0$"
 _WIDTH = 7.0
 _COLOUR_MAP = "viridis"
+_ROUND_STEPS = (1, 2, 2.5, 5, 10)
 
 
 def use_style() -> None:
@@ -80,12 +81,16 @@ def r0_map(axes: Axes, x: Array, y: Array, values: Array, **options: Any) -> Any
     Returns the mesh, for a colour bar.
     """
     mesh = axes.pcolormesh(x, y, values.T, shading="gouraud", rasterized=True, **options)
-    levels = [v for v in MaxNLocator(6).tick_values(values.min(), values.max()) if v != 1]
+    ticks = MaxNLocator(9, steps=_ROUND_STEPS).tick_values(values.min(), values.max())
+    levels = [level for level in ticks if level != 1]
     if np.ptp(values) > 1e-9:
         axes.contour(x, y, values.T, levels=levels, colors="white", linewidths=0.5, alpha=0.5)
     if values.min() < 1 < values.max():
         line = axes.contour(x, y, values.T, levels=[1], colors="white", linewidths=2)
-        axes.clabel(line, fmt={1: R0_LABEL + " = 1"}, fontsize=10)
+        # Off the middle of the line, where two isolated patches give it a corner.
+        points = sorted(np.concatenate(line.allsegs[0]), key=lambda point: point[0] - point[1])
+        spot = tuple(points[3 * len(points) // 4])
+        axes.clabel(line, fmt={1: R0_LABEL + " = 1"}, fontsize=9, manual=[spot])
     return mesh
 
 
@@ -105,11 +110,12 @@ def r0_surface(axes: Any, x: Array, y: Array, values: Array, **options: Any) -> 
     axes.computed_zorder = False
     if values.min() < 1 < values.max():
         axes.contour(*grid, values, levels=[1], colors=[VERMILION], linewidths=2, zorder=10)
-    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-        axis.set_major_locator(MaxNLocator(4))
+    for axis, intervals in ((axes.xaxis, 3), (axes.yaxis, 3), (axes.zaxis, 5)):
+        axis.set_major_locator(MaxNLocator(intervals, steps=_ROUND_STEPS))
+        axis.labelpad = 0
     axes.tick_params(labelsize=9, pad=0)
-    axes.set_zlabel(R0_LABEL, labelpad=0)
-    axes.set_box_aspect(None, zoom=0.85)
+    axes.set_zlabel(R0_LABEL)
+    axes.set_box_aspect(None, zoom=0.8)
     return surface
 
 
