@@ -7,10 +7,8 @@ from scipy import sparse
 import multipatch as mp
 from examples import REFERENCE, map_matrices
 
-CASES = [case for case in REFERENCE["cases"] if case["model"] == "ResidenceSEIRS"]
 
-
-@pytest.fixture(params=CASES, ids=lambda case: case["name"])
+@pytest.fixture(params=REFERENCE["cases"], ids=lambda case: case["name"])
 def case(request):
     return request.param
 

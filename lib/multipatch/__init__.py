@@ -22,19 +22,32 @@ from .analysis.simulation import simulate
 from .analysis.stability import Stability, jacobian, lyapunov_function, stability
 from .analysis.states import State, Trajectory
 from .analysis.type_reproduction import perron_complement, type_reproduction_numbers
+from .mobility.graphs import access, strong_components
+from .mobility.movement import movement_equilibrium, movement_operator
 from .mobility.residence import effective_residence
 from .models.base import Model
+from .models.custom import CustomModel
+from .models.layered import MultiSpeciesSEIRS, VisitorSEIRS
+from .models.movement_seirs import MovementSEIRS
 from .models.residence_seirs import ResidenceSEIRS
+from .models.residence_sir import ResidenceSIR, ResidenceSIS
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "CustomModel",
     "Model",
+    "MovementSEIRS",
+    "MultiSpeciesSEIRS",
     "NoEndemicEquilibrium",
     "ResidenceSEIRS",
+    "ResidenceSIR",
+    "ResidenceSIS",
     "Stability",
     "State",
     "Trajectory",
+    "VisitorSEIRS",
+    "access",
     "column_reproduction_numbers",
     "disease_free_equilibrium",
     "effective_residence",
@@ -44,6 +57,8 @@ __all__ = [
     "jacobian",
     "local_reproduction_numbers",
     "lyapunov_function",
+    "movement_equilibrium",
+    "movement_operator",
     "next_generation_matrix",
     "perron_complement",
     "perron_frobenius_bounds",
@@ -51,6 +66,7 @@ __all__ = [
     "r0_grid",
     "simulate",
     "stability",
+    "strong_components",
     "trace_bound",
     "type_reproduction_numbers",
 ]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
-from ..mobility.arrays import Array, divide_or_zero, to_dense
+from ..mobility.arrays import Array, to_dense
 from ..models.base import Model
 from .reproduction import r0
 from .simulation import simulate
@@ -101,11 +101,13 @@ class _Search:
         self.model, self.extinct_below = model, extinct_below
         self.healthy = model.disease_free_state()
         self.head_count = self.healthy.sum(axis=0)
+        # What counts as few people in a group, even in one that starts empty.
+        self.size = np.where(self.head_count > 0, self.head_count, self.head_count.max() or 1.0)
         self.laws = sparse.csr_array(model.conservation_laws())
         self.infected = [model.compartments.index(name) for name in model.infected]
 
     def is_extinct(self, state: Array) -> bool:
-        share = divide_or_zero(state[self.infected], self.head_count)
+        share = state[self.infected] / self.size
         return bool(share.max() < self.extinct_below)
 
     def guesses(self) -> Iterator[Array]:
@@ -134,8 +136,8 @@ class _Search:
                 return state
             step = self._step(state, coupled=True)
             state = np.maximum(state + step, 1e-3 * state)
-            floor = 1e-21 * self.head_count
-            change = float(divide_or_zero(np.abs(step), state + floor).max())
+            floor = 1e-21 * self.size
+            change = float((np.abs(step) / (state + floor)).max())
             # Close to the threshold, rounding stops the steps from shrinking any further.
             if change < 1e-11 or (previous <= change < 1e-2 and self._is_balanced(state)):
                 return np.where(state > 1e-8 * floor, state, 0.0)
@@ -143,9 +145,7 @@ class _Search:
         return state if self._is_balanced(state) else None
 
     def _is_balanced(self, state: Array) -> bool:
-        turnover = (
-            abs(self.model.linearise(state).local) @ (state + 1e-9 * self.head_count).ravel()
-        )
+        turnover = abs(self.model.linearise(state).local) @ (state + 1e-9 * self.size).ravel()
         return bool((np.abs(self.model.derivative(state)).ravel() <= 1e-13 * turnover).all())
 
     def _step(self, state: Array, coupled: bool) -> Array:
@@ -168,7 +168,7 @@ class _Search:
         step = solve(target)[:size]
         if coupled and size > _DENSE_SIZE:
             # Measuring in shares of each count makes a village matter as much as a city.
-            scale = (state + 1e-12 * np.maximum(self.head_count, 1e-12)).ravel()
+            scale = (state + 1e-12 * self.size).ravel()
 
             def preconditioned(shares: Array) -> Array:
                 response = jacobian.effect @ (jacobian.cause @ (shares * scale))

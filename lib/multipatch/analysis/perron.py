@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
 
-from ..mobility.arrays import DENSE_LIMIT, Array, Indices, Matrix, MatrixLike
-from ..mobility.inputs import as_matrix, axes_of
+from ..mobility.arrays import DENSE_LIMIT, Array, MatrixLike
+from ..mobility.inputs import as_square_matrix
 from ..models.base import Model
 from ..models.operators import Product
 
@@ -24,12 +23,7 @@ def as_product(subject: Model | MatrixLike) -> Product:
     """A model's next-generation matrix, or a checked matrix given in its place."""
     if isinstance(subject, Model):
         return subject.next_generation()
-    rows, columns = axes_of(subject, "K")
-    if rows.size != columns.size:
-        raise ValueError(f"K must be square, but has shape {(rows.size, columns.size)}.")
-    if rows != columns and isinstance(subject, pd.DataFrame):
-        raise ValueError("K must have the same labels on its rows and its columns.")
-    return Product((as_matrix(subject, "K", rows, columns),))
+    return Product((as_square_matrix(subject, "K"),))
 
 
 def spectral_radius(product: Product) -> float:
@@ -47,13 +41,6 @@ def spectral_radius(product: Product) -> float:
         if high > radius:
             radius = max(radius, low if low == high else _largest_eigenvalue(block, False))
     return radius
-
-
-def strong_components(matrix: Matrix) -> list[Indices]:
-    """The sets of indices that can all reach one another."""
-    _, labels = connected_components(sparse.csr_array(matrix != 0), connection="strong")
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
 
 
 def _has_operator(product: Product) -> bool:

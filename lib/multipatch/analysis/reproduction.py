@@ -52,7 +52,8 @@ def r0_grid(model: Model, **grids: Any) -> Array:
         Supplies every argument that does not vary.
     **grids
         Arguments of the model, each with extra leading dimensions that run over the grid.
-        The leading dimensions broadcast against one another.
+        The leading dimensions broadcast against one another. A last dimension of 1 stands
+        for the same value in every group.
 
     Examples
     --------

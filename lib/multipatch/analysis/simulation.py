@@ -14,7 +14,7 @@ from .states import State, Trajectory, as_state
 _METHODS = ("auto", "explicit", "stiff")
 _DENSE_JACOBIAN_SIZE = 1200
 _STEPS_PER_REVIEW = 40
-_MOST_STEPS = 500_000
+_MOST_STEPS = 200_000
 
 
 def simulate(

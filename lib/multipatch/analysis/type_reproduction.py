@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..mobility.arrays import Array, MatrixLike, require_dense_size, to_dense
+from ..mobility.graphs import strong_components
 from ..models.base import Model
 from ..models.operators import Product
-from .perron import as_product, spectral_radius, strong_components
+from .perron import as_product, spectral_radius
 
 # Past this, an inverse of I - K has no correct digit left.
 _SINGULAR = 1e13

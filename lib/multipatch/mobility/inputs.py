@@ -148,6 +148,8 @@ def as_vector(
         numbers = np.append(numbers, absent or 0.0)[order]
     elif numbers.ndim == 0:
         numbers = np.full(axis.size, numbers)
+    elif batch and numbers.ndim > 1 and numbers.shape[-1] == 1:
+        numbers = numbers.repeat(axis.size, axis=-1)
     if numbers.shape[-1] != axis.size or (numbers.ndim > 1 and not batch):
         raise ValueError(
             f"{argument} has shape {numbers.shape}, but needs a single number or "
@@ -170,10 +172,7 @@ def as_matrix(
 ) -> Matrix:
     """A locked copy with finite, non-negative entries. Sparse input stays sparse."""
     if isinstance(value, pd.DataFrame):
-        value = value.iloc[
-            rows.order_in(value.index, f"the index of {argument}", absent_ok=False),
-            columns.order_in(value.columns, f"the header of {argument}", absent_ok=False),
-        ]
+        value = aligned(value, argument, rows, columns)
     if sparse.issparse(value):
         matrix = read_only(sparse.csr_array(value, dtype=float, copy=True))
         entries = matrix.data
@@ -191,6 +190,26 @@ def as_matrix(
             "but must be finite and not negative."
         )
     return matrix
+
+
+def as_square_matrix(value: MatrixLike, argument: str) -> Matrix:
+    """As :func:`as_matrix`, for a matrix from a set of patches to itself."""
+    rows, columns = axes_of(value, argument)
+    if rows.size != columns.size:
+        raise ValueError(
+            f"{argument} must be square, but has shape {(rows.size, columns.size)}."
+        )
+    if rows != columns:
+        raise ValueError(f"{argument} must have the same labels on its rows and its columns.")
+    return as_matrix(value, argument, rows, columns)
+
+
+def aligned(frame: pd.DataFrame, argument: str, rows: Axis, columns: Axis) -> pd.DataFrame:
+    """A frame with its rows and columns in the order of the two axes."""
+    return frame.iloc[
+        rows.order_in(frame.index, f"the index of {argument}", absent_ok=False),
+        columns.order_in(frame.columns, f"the header of {argument}", absent_ok=False),
+    ]
 
 
 def _require_unique(labels: tuple[Hashable, ...], argument: str) -> None:

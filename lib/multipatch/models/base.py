@@ -1,7 +1,7 @@
 """What every model provides. The analyses use nothing else."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Self
 
@@ -69,20 +69,18 @@ class Model(ABC):
 
     def next_generation(self) -> Product:
         """K, whose entry ``[i, j]`` counts the cases in group i from one case in group j."""
-        new, transitions = self.infection_matrices()
-        n = self.groups.size
-        time_infected = np.linalg.solve(transitions, np.eye(len(transitions), n))
-        return Product((np.maximum(new[:n] @ time_infected, 0),))
+        return self._next_generation(self.infected[:1])
 
     def next_generation_stack(self, grids: Mapping[str, Any]) -> Array:
         """K at every point of a grid of arguments. A model may do this without the loop."""
-        own = {name: len(np.shape(self._arguments.get(name, 0))) or 1 for name in grids}
         arrays = {name: np.asarray(grid, dtype=float) for name, grid in grids.items()}
-        tails = {name: array.shape[-own[name] :] for name, array in arrays.items()}
-        shape = np.broadcast_shapes(*(a.shape[: -own[name]] for name, a in arrays.items()))
-        full = {name: np.broadcast_to(a, shape + tails[name]) for name, a in arrays.items()}
+        lead = {name: a.ndim - self._argument_dimensions(name) for name, a in arrays.items()}
+        shape = np.broadcast_shapes(*(a.shape[: lead[name]] for name, a in arrays.items()))
+        full = {k: np.broadcast_to(a, shape + a.shape[lead[k] :]) for k, a in arrays.items()}
         points = [
-            self.replace(**{name: array[point] for name, array in full.items()})
+            self.replace(
+                **{name: _scalar_if_single(array[point]) for name, array in full.items()}
+            )
             for point in np.ndindex(shape)
         ]
         stack = np.array([point.next_generation().dense("A grid of R0") for point in points])
@@ -101,6 +99,26 @@ class Model(ABC):
             kept.pop("recruitment", None)
         return type(self)(**(kept | changes))
 
+    def _next_generation(self, entered: Sequence[str]) -> Product:
+        """F V^-1, on the infected compartments that new cases enter."""
+        new, transitions = self.infection_matrices()
+        try:
+            stay = np.linalg.inv(transitions)
+        except np.linalg.LinAlgError:
+            raise ValueError("R0 is undefined, because some cases never end.") from None
+        if min(stay.min() / np.abs(stay).max(), new.min() / (new.max() or 1.0)) < -1e-6:
+            raise ValueError(
+                "R0 is undefined: a rate of new infections is negative, or the infected "
+                "multiply through a term that is not counted as a new infection."
+            )
+        rows = np.repeat([name in entered for name in self.infected], self.groups.size)
+        return Product((np.maximum(new[rows] @ stay[:, rows], 0),))
+
+    def _argument_dimensions(self, name: str) -> int:
+        """How many trailing dimensions of a grid make up one value of an argument."""
+        value = self._arguments.get(name, self._arguments.get("mu"))
+        return _dimensions(value)
+
     def _set(self, **attributes: Any) -> None:
         """Store attributes during construction, past the guard below."""
         vars(self).update(attributes)
@@ -117,3 +135,13 @@ class Model(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.groups.size} groups>"
+
+
+def _dimensions(value: Any) -> int:
+    if isinstance(value, Mapping):
+        return _dimensions(next(iter(value.values()))) + (set(value) != set("SEIR"))
+    return 1 + _dimensions(value[0]) if isinstance(value, tuple) else len(np.shape(value))
+
+
+def _scalar_if_single(value: Array) -> Any:
+    return value.item() if value.shape == (1,) else value

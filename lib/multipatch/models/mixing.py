@@ -1,9 +1,7 @@
-"""Infection among groups that meet in patches, for every model with a residence matrix."""
+"""The force of infection among groups that meet in patches."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,71 +9,11 @@ from scipy import sparse
 from ..mobility.arrays import (
     Array,
     Matrix,
-    MatrixLike,
-    VectorLike,
     divide_or_zero,
-    read_only,
 )
-from ..mobility.inputs import Axis, as_numbers, axes_of
 from .operators import Linearisation, Product
 
 INCIDENCES = ("frequency", "density")
-
-
-def by_status(value: Any, argument: str, compartments: Sequence[str]) -> dict[str, MatrixLike]:
-    """The matrices in an argument, each under the name that a message should use."""
-    if not isinstance(value, Mapping):
-        matrices = {argument: value}
-    elif set(value) == set(compartments):
-        matrices = {f"{argument}[{status!r}]": value[status] for status in compartments}
-    else:
-        raise ValueError(
-            f"{argument} needs one matrix for each of {list(compartments)}, "
-            f""
-            f"but has {list(value)}."
-        )
-    return {
-        name: matrix if hasattr(matrix, "shape") else as_numbers(matrix, name)
-        for name, matrix in matrices.items()
-    }
-
-
-def mobility_axes(
-    matrices: Mapping[str, MatrixLike],
-    groups: Iterable[Hashable] | None,
-    patches: Iterable[Hashable] | None,
-    by_group: Mapping[str, VectorLike],
-    by_patch: Mapping[str, VectorLike],
-) -> tuple[Axis, Axis]:
-    """The groups and the patches, labelled by whichever argument has labels."""
-    name, matrix = max(matrices.items(), key=lambda item: hasattr(item[1], "columns"))
-    rows, columns = axes_of(matrix, name, groups, patches)
-    if rows == columns:
-        rows = rows.labelled_by({**by_group, **by_patch})
-        return rows, rows
-    lengths = [np.shape(value) for value in by_patch.values()]
-    if rows.size != columns.size and (rows.size,) in lengths and rows.size > 1:
-        raise ValueError(
-            f"{name} has {rows.size} rows and {columns.size} columns, but "
-            f"{', '.join(by_patch)} has shape {(rows.size,)} and needs a value for each "
-            "column: is the matrix transposed? Rows are groups and columns are patches."
-        )
-    return rows.labelled_by(by_group), columns.labelled_by(by_patch)
-
-
-def share_equal_matrices(matrices: Sequence[Matrix], count: int) -> tuple[Matrix, ...]:
-    """One matrix for each of ``count`` compartments, with equal ones the same object.
-
-    The faster paths recognise statuses that move alike by identity.
-    """
-    if any(sparse.issparse(matrix) for matrix in matrices):
-        matrices = [
-            m if sparse.issparse(m) else read_only(sparse.csr_array(m)) for m in matrices
-        ]
-    shared: list[Matrix] = []
-    for matrix in matrices:
-        shared.append(next((m for m in shared if (m != matrix).sum() == 0), matrix))
-    return tuple(shared * (count // len(shared)))
 
 
 def check_incidence(incidence: str) -> str:
@@ -102,6 +40,9 @@ class Mixing:
         infectious people present.
     infectious
         The row of the state that transmits.
+    contact, shedding
+        Where the susceptible meet risk and where the infectious cause it, if these are
+        not their residence matrices.
     """
 
     residence: tuple[Matrix, ...]
@@ -109,6 +50,16 @@ class Mixing:
     susceptibility: Array
     incidence: str
     infectious: int
+    contact: Matrix | None = None
+    shedding: Matrix | None = None
+
+    @cached_property
+    def _contact(self) -> Matrix:
+        return self.residence[0] if self.contact is None else self.contact
+
+    @cached_property
+    def _shedding(self) -> Matrix:
+        return self.residence[self.infectious] if self.shedding is None else self.shedding
 
     @cached_property
     def _presence(self) -> list[tuple[Matrix, list[int]]]:
@@ -120,7 +71,7 @@ class Mixing:
 
     @cached_property
     def _infectious_presence(self) -> Matrix:
-        return self.residence[self.infectious].T
+        return self._shedding.T
 
     def _crowd(self, state: Array) -> Array:
         """The number of people present in each patch."""
@@ -139,23 +90,21 @@ class Mixing:
         # A solver may dip below 0, and negative cases must not breed.
         cases = self._infectious_presence @ np.maximum(state[self.infectious], 0)
         risk = self._risk_per_case(state) * cases
-        return np.asarray(self.susceptibility * (self.residence[0] @ risk))
+        return np.asarray(self.susceptibility * (self._contact @ risk))
 
     def linearise(self, state: Array, linear: Matrix) -> Linearisation:
         """The Jacobian of ``linear`` plus infection from the first row into the second."""
         transfer = sparse.csr_array(([-1.0, 1.0], ([0, 1], [0, 0])), shape=(len(state), 1))
         from_first = transfer @ sparse.eye_array(1, len(state))
         local = linear + sparse.kron(from_first, sparse.diags_array(self.force(state)))
-        exposed_time = sparse.diags_array(self.susceptibility * state[0]) @ self.residence[0]
+        exposed_time = sparse.diags_array(self.susceptibility * state[0]) @ self._contact
         risk = self._risk_per_case(state)
         dilution = np.zeros_like(risk)
         if self.incidence == "frequency":
             cases = self._infectious_presence @ state[self.infectious]
             dilution = divide_or_zero(risk * cases, self._crowd(state))
-        cause = [
-            sparse.diags_array((row == self.infectious) * risk - dilution) @ matrix.T
-            for row, matrix in enumerate(self.residence)
-        ]
+        cause = [sparse.diags_array(-dilution) @ matrix.T for matrix in self.residence]
+        cause[self.infectious] += sparse.diags_array(risk) @ self._infectious_presence
         if sparse.issparse(exposed_time):
             return Linearisation(
                 sparse.csr_array(local),
@@ -171,11 +120,11 @@ class Mixing:
         That time is a vector when cases keep their group, and otherwise a matrix whose
         entry ``[i, j]`` is the time spent in group i by a case that began in group j.
         """
-        meet, source = self.residence[0], self._infectious_presence
+        meet, source = self._contact, self._infectious_presence
         at_risk = self.susceptibility * disease_free[0]
         risk = self._risk_per_case(disease_free)
         symmetric = None
-        if meet is self.residence[self.infectious] and infectious_time.ndim == 1:
+        if meet is self._shedding and infectious_time.ndim == 1:
             scale = np.sqrt(at_risk * infectious_time)
             symmetric = Product((scale, meet, risk, source, scale))
         return Product((at_risk, meet, risk, source, infectious_time), symmetric)

@@ -1,6 +1,8 @@
-"""The course of an infection through S, E, I and R, whatever the mobility."""
+"""The course of an infection through its stages, whatever the mobility."""
 
 from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,63 +12,89 @@ from ..mobility.inputs import Axis, as_vector
 from .base import Model
 from .demography import require_positive
 from .mixing import Mixing
+from .operators import Linearisation
+
+
+class Passage(NamedTuple):
+    """People leave ``source`` at the named rate, for ``target`` or, if it is None, by death."""
+
+    rate: str
+    source: str
+    target: str | None
+
+
+SEIRS_PASSAGES = (
+    Passage("kappa", "E", "I"),
+    Passage("gamma", "I", "R"),
+    Passage("psi", "I", None),
+    Passage("tau", "R", "S"),
+)
 
 
 def checked_rates(
     rates: Mapping[str, VectorLike], groups: Axis, *, batch: bool = False
 ) -> dict[str, Array]:
-    """Rates by group, such that every case leaves E and leaves I."""
-    checked = {
-        name: as_vector(value, name, groups, batch=batch) for name, value in rates.items()
-    }
-    kappa, gamma, psi, mu = (checked[name] for name in ("kappa", "gamma", "psi", "mu"))
-    require_positive(kappa + mu, "kappa + mu", groups, "so the exposed stay exposed for ever")
-    require_positive(gamma + psi + mu, "gamma + psi + mu", groups, "so a case never ends")
+    """Rates by group, such that every case comes to an end."""
+    checked = {k: as_vector(value, k, groups, batch=batch) for k, value in rates.items()}
+    if "kappa" in checked:
+        leaving = checked["kappa"] + checked["mu"]
+        require_positive(leaving, "kappa + mu", groups, "so the exposed stay so for ever")
+    leaving = checked["gamma"] + checked["psi"] + checked["mu"]
+    require_positive(leaving, "gamma + psi + mu", groups, "so a case never ends")
     return checked
 
 
-class SEIRS(Model):
-    """The part that all SEIRS models share. A subclass says who meets whom."""
+def infectious_time(rates: Mapping[str, Array]) -> Array:
+    """The chance of living through any latent period, times the mean infectious period."""
+    survival = rates["kappa"] / (rates["kappa"] + rates["mu"]) if "kappa" in rates else 1.0
+    return survival / (rates["gamma"] + rates["psi"] + rates["mu"])
 
-    compartments = ("S", "E", "I", "R")
-    infected = ("E", "I")
+
+class StagedModel(Model):
+    """Birth into the first compartment, infection into the second, then fixed rates.
+
+    The stages are S, E, I and R unless a subclass says otherwise. It also says who meets whom.
+    """
+
+    compartments: tuple[str, ...] = ("S", "E", "I", "R")
+    infected: tuple[str, ...] = ("E", "I")
+    _passages: tuple[Passage, ...] = SEIRS_PASSAGES
 
     beta: Array
-    kappa: Array
     gamma: Array
-    tau: Array
     psi: Array
     mu: Array
     recruitment: Array
     population: Array
     incidence: str
+    patches: Axis
     _mixing: Mixing
 
     def derivative(self, state: Array, t: float = 0.0) -> Array:
         """The rate of change of a state."""
-        S, E, I, R = state
-        infection = S * self._mixing.force(state)
-        onset, recovery, waning = self.kappa * E, self.gamma * I, self.tau * R
-        change = -self.mu * state
-        change[0] += self.recruitment - infection + waning
-        change[1] += infection - onset
-        change[2] += onset - recovery - self.psi * I
-        change[3] += recovery - waning
-        return change
+        infection = state[0] * self._mixing.force(state)
+        change = (self._stage_terms @ state.ravel()).reshape(state.shape)
+        change[0] += self.recruitment - infection
+        change[1] += infection
+        return np.asarray(change)
 
-    def _progression(self) -> Matrix:
-        """The linear terms of :meth:`derivative`, as a matrix on the flattened state."""
-        kappa, gamma, tau, psi, mu = map(
-            sparse.diags_array, (self.kappa, self.gamma, self.tau, self.psi, self.mu)
-        )
-        return sparse.block_array(
-            [
-                [-mu, None, None, tau],
-                [None, -kappa - mu, None, None],
-                [None, kappa, -gamma - psi - mu, None],
-                [None, None, gamma, -tau - mu],
-            ]
-        )
+    def linearise(self, state: Array, t: float = 0.0) -> Linearisation:
+        """The Jacobian of :meth:`derivative` at a state."""
+        return self._mixing.linearise(state, self._stage_terms)
+
+    @cached_property
+    def _stage_terms(self) -> Matrix:
+        """Death and the passage between stages, on the flattened state."""
+        count, n = len(self.compartments), self.groups.size
+        start = {name: row * n for row, name in enumerate(self.compartments)}
+        entries = [(name, name, -self.mu) for name in self.compartments]
+        for rate, source, target in self._passages:
+            entries.append((source, source, -getattr(self, rate)))
+            entries += [(target, source, getattr(self, rate))] if target else []
+        rows = np.concatenate([start[target] + np.arange(n) for target, _, _ in entries])
+        columns = np.concatenate([start[source] + np.arange(n) for _, source, _ in entries])
+        values = np.concatenate([value for _, _, value in entries])
+        return sparse.csr_array((values, (rows, columns)), shape=(count * n, count * n))
 
     def _all_susceptible(self, head_count: Array) -> Array:
         state = np.zeros((len(self.compartments), self.groups.size))

@@ -1,0 +1,115 @@
+"""Movement matrices: the rates at which people leave one patch for another."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from .arrays import Array, Matrix, MatrixLike, VectorLike, read_only, to_dense
+from .graphs import closed_classes
+from .inputs import Axis, as_matrix, as_numbers, as_vector, axes_of
+
+
+def movement_operator(movement: MatrixLike) -> Matrix:
+    r"""The matrix :math:`\mathcal{M}` for which movement gives :math:`N' = \mathcal{M} N`.
+
+    This is the form that Arino (2.3) and Yin et al. print: the origin is the *column*, and
+    the diagonal holds each patch's outflow with a minus sign.
+
+    Parameters
+    ----------
+    movement
+        ``movement[i, j]`` is the rate per head from patch i to patch j.
+
+    Examples
+    --------
+    >>> mp.movement_operator([[0, 1], [3, 0]])
+    array([[-1.,  3.],
+           [ 1., -3.]])
+    """
+    rates = as_movement(movement, "movement", *axes_of(movement, "movement"))
+    operator = flow_operator(rates)
+    return operator if sparse.issparse(rates) else to_dense(operator)
+
+
+def movement_equilibrium(movement: MatrixLike, population: VectorLike) -> Array:
+    """Where movement alone takes a population in the long run.
+
+    Examples
+    --------
+    >>> mp.movement_equilibrium([[0, 1], [3, 0]], [0, 100])
+    array([75., 25.])
+    """
+    origins, destinations = axes_of(movement, "movement")
+    rates = as_movement(movement, "movement", origins, destinations)
+    start = as_vector(population, "population", origins.labelled_by({"population": population}))
+    return settle(sparse.csr_array(rates), start)
+
+
+def as_movement(value: MatrixLike, argument: str, origins: Axis, destinations: Axis) -> Matrix:
+    """A checked matrix of rates. Its diagonal, which moves nobody, becomes 0."""
+    if origins != destinations:
+        raise ValueError(
+            f"{argument} must have the same patches as rows and as columns; its shape is "
+            f"{(origins.size, destinations.size)}."
+        )
+    _refuse_printed_form(value, argument, origins)
+    rates = as_matrix(value, argument, origins, destinations)
+    if not rates.diagonal().any():
+        return rates
+    moving = rates - sparse.diags_array(rates.diagonal())
+    return read_only(sparse.csr_array(moving) if sparse.issparse(rates) else to_dense(moving))
+
+
+def flow_operator(rates: Matrix) -> Matrix:
+    """The sparse form of :func:`movement_operator`, for rates that are already checked."""
+    rates = sparse.csr_array(rates)
+    return sparse.csr_array(rates.T - sparse.diags_array(rates.sum(axis=1)))
+
+
+def destinies(rates: Matrix) -> tuple[Matrix, Matrix]:
+    """The closed classes, and the chance of ending in each from every patch."""
+    classes = closed_classes(rates)
+    passing = classes.sum(axis=0) == 0
+    if not passing.any():
+        return classes, classes
+    operator, pick = flow_operator(rates), sparse.eye_array(passing.size, format="csr")[passing]
+    entering = to_dense((classes @ operator)[:, passing]).T
+    chances = spsolve(-operator[passing][:, passing].T, entering).reshape(entering.shape)
+    return classes, sparse.csr_array(classes + sparse.csr_array(chances.T) @ pick)
+
+
+def settle(rates: Matrix, start: Array) -> Array:
+    """The limit of a population under sparse, checked rates."""
+    classes, chances = destinies(rates)
+    # One patch of each class is pinned to 1, which fixes the others in proportion.
+    shape = np.zeros(start.size)
+    shape[classes.indices[classes.indptr[:-1]]] = 1.0
+    others = (classes.sum(axis=0) > 0) & (shape == 0)
+    if others.any():
+        operator = flow_operator(rates)
+        shape[others] = spsolve(-operator[others][:, others], (operator @ shape)[others])
+    return np.asarray(shape * (classes.T @ ((chances @ start) / (classes @ shape))))
+
+
+def _refuse_printed_form(value: MatrixLike, argument: str, patches: Axis) -> None:
+    if isinstance(value, pd.DataFrame):
+        value = value.reindex(index=patches.names, columns=patches.names)
+    matrix = sparse.csr_array(value) if sparse.issparse(value) else as_numbers(value, argument)
+    if matrix.shape != (patches.size,) * 2 or not (diagonal := matrix.diagonal()).min() < 0:
+        return
+    rows_balance, columns_balance = (
+        np.allclose(matrix.sum(axis=axis), 0, atol=-1e-9 * diagonal.min()) for axis in (1, 0)
+    )
+    recipe = (
+        "Its rows sum to 0, so they are origins already: pass L - np.diag(np.diag(L))."
+        if rows_balance and not columns_balance
+        else "Arino and Yin et al. print a matrix L with the origin in the column and the "
+        "outflow on the diagonal. To convert it, transpose it and set the diagonal to 0: "
+        "L.T - np.diag(np.diag(L))."
+    )
+    raise ValueError(
+        f"{argument} has a negative diagonal entry, {diagonal.min():g} at "
+        f"{patches.name(int(diagonal.argmin()))}, but movement[i, j] is the rate from i to j. "
+        + recipe
+    )

@@ -1,0 +1,277 @@
+"""A model from equations that the user writes."""
+
+import inspect
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from copy import deepcopy
+from functools import cached_property
+from types import MappingProxyType, SimpleNamespace
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from ..mobility.arrays import Array, Matrix, VectorLike, read_only
+from ..mobility.inputs import Axis, as_vector, labels_of
+from .base import Model
+from .numerics import come_to_rest, conserved_sums, differentiate
+from .operators import Linearisation, Product
+
+Equations: TypeAlias = Callable[..., Mapping[str, Any]]
+_RESERVED = ("N", "t", "values", "compartments", "groups", "final", "to_frame")
+
+
+class CustomModel(Model):
+    """Any compartmental model, from its right-hand side and its new infections.
+
+    The library differentiates both numerically, to about nine digits. That takes two
+    evaluations for each compartment and group, which suits up to some hundreds of them.
+
+    Parameters
+    ----------
+    equations
+        ``equations(x, ...)`` returns the rate of change of every compartment, by name.
+        ``x.S``, ``x.I`` and so on are arrays with a value for each group, ``x.N`` is their
+        sum, and ``x.t`` is the time. R0 and equilibria take the equations at time 0.
+    new_infections
+        ``new_infections(x, ...)`` returns the rate of new cases, by the compartment that
+        they enter. If there are several, K has a row for each of them and each group.
+    compartments
+        All the names, the susceptible first.
+    infected
+        Those that carry the infection, whether or not they transmit it.
+    population
+        Where people start: a head count for each group, all susceptible, or a mapping by
+        compartment. The disease-free state is where the equations take them from there.
+    parameters
+        Values that the two functions ask for by name. :meth:`replace` and :func:`r0_grid`
+        can change them.
+    groups
+        Labels for the groups.
+
+    Examples
+    --------
+    >>> def cases(x, beta):
+    ...     return {"I": beta * x.S * x.I / x.N}
+    >>> def sis(x, beta, gamma):
+    ...     net = cases(x, beta)["I"] - gamma * x.I
+    ...     return {"S": -net, "I": net}
+    >>> model = mp.CustomModel(
+    ...     equations=sis, new_infections=cases, compartments=["S", "I"], infected=["I"],
+    ...     population=1000, parameters={"beta": 0.4, "gamma": 0.1},
+    ... )
+    >>> round(mp.r0(model), 6), round(mp.r0(model.replace(gamma=0.2)), 6)
+    (4.0, 2.0)
+    """
+
+    parameters: Mapping[str, Any]
+    _start: Array
+    _calls: dict[str, Callable[[SimpleNamespace], Mapping[str, Any]]]
+
+    def __init__(
+        self,
+        *,
+        equations: Equations,
+        new_infections: Equations,
+        compartments: Sequence[str],
+        infected: Sequence[str],
+        population: VectorLike | Mapping[str, VectorLike],
+        parameters: Mapping[str, Any] | None = None,
+        groups: Iterable[Hashable] | None = None,
+    ) -> None:
+        self._set(compartments=tuple(compartments), infected=tuple(infected))
+        self._check_names()
+        values = {name: _parameter(name, value) for name, value in (parameters or {}).items()}
+        functions = {"equations": equations, "new_infections": new_infections}
+        self._set_start(population, groups)
+        self._set(
+            parameters=MappingProxyType(values),
+            _calls={
+                name: _bind(name, function, values) for name, function in functions.items()
+            },
+            _arguments={
+                **functions,
+                "compartments": self.compartments,
+                "infected": self.infected,
+                "population": dict(zip(self.compartments, self._start, strict=True)),
+                "parameters": values,
+                "groups": self.groups.labels,
+            },
+        )
+        self._check_equations()
+
+    def derivative(self, state: Array, t: float = 0.0) -> Array:
+        """The rate of change of a state."""
+        return self._evaluate("equations", state, t)
+
+    def linearise(self, state: Array, t: float = 0.0) -> Linearisation:
+        """The Jacobian of :meth:`derivative` at a state."""
+        whole = differentiate(lambda x: self.derivative(x, t), state)
+        new = differentiate(lambda x: self._evaluate("new_infections", x, t), state)
+        return Linearisation(sparse.csr_array(whole - new), new, np.eye(state.size))
+
+    def starting_state(self) -> Array:
+        """Where ``population`` puts people."""
+        return self._start.copy()
+
+    def disease_free_state(self) -> Array:
+        """Where the equations take the population in the absence of infection."""
+        return self._settled.copy()
+
+    def conservation_laws(self) -> Matrix:
+        """The sums that the equations leave unchanged at every state tried."""
+        return self._laws
+
+    def next_generation(self) -> Product:
+        """K, with a row for each group of each compartment that new cases enter."""
+        entered = self._calls["new_infections"](self._view(self._start, 0.0))
+        return self._next_generation([name for name in self.infected if name in entered])
+
+    def replace(self, **changes: Any) -> Self:
+        """A new model with some arguments, or some of ``parameters``, changed."""
+        values = {name: changes.pop(name) for name in self.parameters if name in changes}
+        if unknown := changes.keys() - self._arguments.keys():
+            raise ValueError(
+                f"{sorted(unknown)} is not among the parameters {list(self.parameters)}."
+            )
+        changes["parameters"] = {**changes.get("parameters", self.parameters), **values}
+        return super().replace(**changes)
+
+    def _argument_dimensions(self, name: str) -> int:
+        return np.ndim(self.parameters[name]) if name in self.parameters else 1
+
+    @cached_property
+    def _settled(self) -> Array:
+        healthy = [name not in self.infected for name in self.compartments]
+        state = come_to_rest(self.derivative, self._start, np.array(healthy))
+        if state is None:
+            raise ValueError(
+                "without infection the equations do not come to rest, so there is no "
+                "disease-free equilibrium and no R0. Does the population grow without limit?"
+            )
+        return state
+
+    @cached_property
+    def _laws(self) -> Matrix:
+        return sparse.csr_array(conserved_sums(self.derivative, self._start))
+
+    def _view(self, state: Array, t: float) -> SimpleNamespace:
+        counts = dict(zip(self.compartments, read_only(state.copy()), strict=True))
+        return SimpleNamespace(**counts, N=state.sum(axis=0), t=t)
+
+    def _evaluate(self, function: str, state: Array, t: float) -> Array:
+        rates = self._calls[function](self._view(state, t))
+        result = np.zeros(state.shape)
+        for row, name in enumerate(self.compartments):
+            result[row] = rates.get(name, 0.0)
+        return result
+
+    def _check_names(self) -> None:
+        Axis("compartment", len(self.compartments), self.compartments)
+        Axis("infected", len(self.infected), self.infected)
+        for name in self.compartments:
+            if not str(name).isidentifier() or name in _RESERVED:
+                raise ValueError(
+                    f"compartments has {name!r}, but each must be a Python name other than "
+                    f"{', '.join(_RESERVED)}."
+                )
+        if not self.infected or not set(self.infected) <= set(self.compartments[1:]):
+            raise ValueError(
+                f"infected is {list(self.infected)}, but must name some of the compartments "
+                f"after the first, which holds the susceptible: {list(self.compartments[1:])}."
+            )
+
+    def _set_start(self, population: Any, groups: Iterable[Hashable] | None) -> None:
+        by_compartment = isinstance(population, Mapping) and set(population) <= set(
+            self.compartments
+        )
+        counts = dict(population) if by_compartment else {self.compartments[0]: population}
+        named = {
+            f"population[{k!r}]" if by_compartment else "population": v
+            for k, v in counts.items()
+        }
+        labels = None if groups is None else tuple(groups)
+        sizes = [len(labels_of(v) or np.atleast_1d(v)) for v in counts.values()]
+        axis = Axis("group", len(labels) if labels else max([*sizes, 1]), labels).labelled_by(
+            named
+        )
+        start = np.zeros((len(self.compartments), axis.size))
+        for compartment, (argument, value) in zip(counts, named.items(), strict=True):
+            row = start[self.compartments.index(compartment)]
+            row[:] = as_vector(value, argument, axis)
+            if compartment in self.infected and row.any():
+                raise ValueError(
+                    f"{argument} holds cases. Give those to simulate as `initial`."
+                )
+        self._set(groups=axis, _start=read_only(start))
+
+    def _check_equations(self) -> None:
+        """Try both functions once, so that a slip shows here and not inside a solver."""
+        for function, allowed in (
+            ("equations", self.compartments),
+            ("new_infections", self.infected),
+        ):
+            with np.errstate(all="ignore"):
+                rates = self._calls[function](self._view(self._start, 0.0))
+            needed = set(allowed) if function == "equations" else set()
+            if not (
+                isinstance(rates, Mapping) and rates and needed <= set(rates) <= set(allowed)
+            ):
+                found = (
+                    list(rates) if isinstance(rates, Mapping) else f"a {type(rates).__name__}"
+                )
+                raise ValueError(
+                    f"{function} must return a dict with rates for "
+                    f"{'all' if needed else 'some'} of {list(allowed)}, but returns {found}."
+                )
+            for name, rate in rates.items():
+                self._check_rate(f"{function} for {name!r}", rate, name in self.infected)
+
+    def _check_rate(self, source: str, rate: Any, must_vanish: bool) -> None:
+        if np.shape(rate) not in ((), (1,), (self.groups.size,)):
+            raise ValueError(
+                f"{source} has shape {np.shape(rate)}, but population has "
+                f"{self.groups.size} groups."
+            )
+        values = np.broadcast_to(np.asarray(rate, dtype=float), self.groups.size)
+        for bad, reason in (
+            (~np.isfinite(values), "Is something divided by an empty population?"),
+            (must_vanish & (values != 0), "Without cases, no case can appear."),
+        ):
+            if bad.any():
+                group = int(bad.argmax())
+                raise ValueError(
+                    f"{source} gives {values[group]:g} in {self.groups.name(group)} when "
+                    f"nobody is infected. {reason}"
+                )
+
+
+def _parameter(name: str, value: Any) -> Any:
+    """A private copy, with lists of numbers as arrays so that arithmetic works on them."""
+    if (
+        isinstance(value, list | tuple | np.ndarray | float)
+        and np.array(value).dtype.kind in "fiu"
+    ):
+        numbers = read_only(np.array(value))
+        if np.isnan(numbers).any():
+            where = np.argwhere(np.isnan(numbers))[0].tolist()
+            raise ValueError(f"the parameter {name}{where or ''} is nan.")
+        return numbers if numbers.ndim else numbers.item()
+    return deepcopy(value)
+
+
+def _bind(
+    argument: str, function: Equations, values: Mapping[str, Any]
+) -> Callable[[SimpleNamespace], Mapping[str, Any]]:
+    """The function with the parameters that it names filled in."""
+    if not callable(function):
+        raise ValueError(f"{argument} must be a function, not a {type(function).__name__}.")
+    wanted = list(inspect.signature(function).parameters.values())[1:]
+    takes_all = any(p.kind is p.VAR_KEYWORD for p in wanted)
+    names = [p.name for p in wanted if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+    for p in wanted:
+        if p.name in names and p.name not in values and p.default is p.empty:
+            raise ValueError(
+                f"{argument} asks for {p.name!r}, but parameters has {list(values)}."
+            )
+    chosen = {name: value for name, value in values.items() if takes_all or name in names}
+    return lambda x: function(x, **chosen)

@@ -1,0 +1,268 @@
+"""Several populations that each move over the same patches: species, or residents by home."""
+
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..mobility.arrays import Array, Matrix, MatrixLike, VectorLike
+from ..mobility.inputs import Axis, aligned, as_numbers, as_vector, labels_of
+from ..mobility.movement import as_movement
+from .demography import checked_demography, given_demography
+from .mixing import Mixing, check_incidence
+from .moving import MovingModel
+from .progression import checked_rates
+from .statuses import as_given, by_status, mobility_axes, public_view
+
+
+class _LayeredModel(MovingModel):
+    """A group is a pair (layer, patch), and the patch varies fastest."""
+
+    def __init__(
+        self,
+        *,
+        movement: Sequence[MatrixLike] | Mapping[Hashable, MatrixLike],
+        beta: VectorLike,
+        kappa: VectorLike,
+        gamma: VectorLike,
+        tau: VectorLike = 0.0,
+        psi: VectorLike = 0.0,
+        mu: VectorLike = 0.0,
+        recruitment: VectorLike | None = None,
+        population: VectorLike | None = None,
+        incidence: str = "frequency",
+        patches: Iterable[Hashable] | None = None,
+    ) -> None:
+        layers, places, checked = self._checked_movement(movement, patches)
+        groups = Axis(
+            "group", layers.size * places.size, tuple(product(layers.names, places.names))
+        )
+        given = {"kappa": kappa, "gamma": gamma, "tau": tau, "psi": psi, "mu": mu}
+        rates = checked_rates(
+            {k: _table(v, k, layers, places) for k, v in given.items()}, groups
+        )
+        counts = {
+            name: self._place(value, name, layers, places)
+            for name, value in given_demography(recruitment, population).items()
+        }
+        demography = checked_demography(
+            counts.get("recruitment"), counts.get("population"), groups
+        )
+        transmission = _transmission(beta, layers, places)
+        moves = [
+            sparse.block_diag(
+                [m[s] if isinstance(m, dict) else m for m in checked], format="csr"
+            )
+            for s in self.compartments
+        ]
+        mixing = Mixing(
+            (self._crowds(layers, places),) * 4,
+            np.ones(groups.size),
+            np.ones(groups.size),
+            check_incidence(incidence),
+            2,
+            contact=_contact(transmission),
+            shedding=sparse.eye_array(groups.size, format="csr"),
+        )
+        self._assemble(groups, moves, rates, demography, mixing)
+        stored = dict(zip(layers.labels, checked, strict=True)) if layers.labels else checked
+        tables = {k: v.reshape(layers.size, -1) for k, v in (rates | demography).items()}
+        options = {"movement": stored, "incidence": incidence, "patches": places.labels}
+        self._set(
+            beta=transmission,
+            movement=public_view(stored),
+            patches=places,
+            _arguments=tables | options | {"beta": transmission},
+        )
+
+    @abstractmethod
+    def _layers(self, labels: tuple[Hashable, ...] | None, count: int, places: Axis) -> Axis:
+        """The layers, given the keys of ``movement``, if any, and its length."""
+
+    @abstractmethod
+    def _crowds(self, layers: Axis, places: Axis) -> Matrix:
+        """Who counts towards the number by which each group's cases are divided."""
+
+    def _place(self, value: VectorLike, argument: str, layers: Axis, places: Axis) -> Array:
+        """Head counts or births by group."""
+        return _table(value, argument, layers, places)
+
+    def _checked_movement(
+        self,
+        movement: Sequence[MatrixLike] | Mapping[Hashable, MatrixLike],
+        patches: Iterable[Hashable] | None,
+    ) -> tuple[Axis, Axis, tuple[Matrix, ...]]:
+        labels = labels_of(movement)
+        if not isinstance(movement, Mapping | Sequence | np.ndarray) or not len(movement):
+            raise ValueError(
+                "movement must be a list or a mapping of matrices, one for each layer."
+            )
+        if labels and set(labels) == set(self.compartments):
+            raise ValueError(
+                "movement must list the species or homes first; each of them may then map "
+                "the statuses to matrices."
+            )
+        given: dict[Hashable, Any] = (
+            dict(movement) if isinstance(movement, Mapping) else dict(enumerate(movement))
+        )
+        named = {
+            k: by_status(m, f"movement[{k!r}]", self.compartments) for k, m in given.items()
+        }
+        every = {name: matrix for layer in named.values() for name, matrix in layer.items()}
+        places, columns = mobility_axes(every, None, patches, {}, {})
+        layers = self._layers(labels, len(given), places)
+        if layers.noun == "home":
+            places = columns = (
+                Axis("patch", places.size, layers.labels) if places == columns else places
+            )
+        keys = layers.names if labels else tuple(given)
+        checked = tuple(
+            as_given(
+                given[key],
+                [as_movement(m, name, places, columns) for name, m in named[key].items()],
+                self.compartments,
+            )
+            for key in keys
+        )
+        return layers, places, checked
+
+
+class MultiSpeciesSEIRS(_LayeredModel):
+    r"""Arino's model (3.5): species that move separately, and infect one another locally.
+
+    Species s in patch p is infected at the rate
+    :math:`\sum_k \beta_{skp} I_{kp} / N_{kp}`, equation (3.6). The groups are the pairs
+    (species, patch), so ``run.I.reshape(-1, species, patches)`` separates the two.
+
+    Parameters
+    ----------
+    movement
+        What :class:`MovementSEIRS` takes, for each species: a list, or a mapping by name.
+    beta
+        A number; ``beta[p]`` by patch; ``beta[s, k]`` to species s from species k; or
+        ``beta[s, k, p]``.
+    kappa, gamma, tau, psi, mu, recruitment, population
+        A number, one for each species, or a table by species and patch. A head count for a
+        species stands in each of the patches.
+    incidence
+        ``"density"`` drops the division by :math:`N_{kp}`.
+    patches
+        Labels for matrices that have none.
+
+    Examples
+    --------
+    >>> model = mp.MultiSpeciesSEIRS(
+    ...     movement={"bird": [[0, 1], [1, 0]], "mosquito": [[0, 0], [0, 0]]},
+    ...     beta=[[0, 0.4], [0.1, 0]], kappa=1, gamma=0.1, population=[100, 5000],
+    ... )
+    >>> round(mp.r0(model), 6)  # the geometric mean of 4 and 1
+    2.0
+    """
+
+    def _layers(self, labels: tuple[Hashable, ...] | None, count: int, places: Axis) -> Axis:
+        return Axis("species", count, labels)
+
+    def _crowds(self, layers: Axis, places: Axis) -> Matrix:
+        return sparse.eye_array(layers.size * places.size, format="csr")
+
+
+class VisitorSEIRS(_LayeredModel):
+    r"""Arino's residency model (3.10): people travel, and keep their home while away.
+
+    Residents of p who are in q are infected at the rate
+    :math:`\sum_r \beta_{prq} I_{rq} / N_q`, equation (3.12), where :math:`N_q` counts all
+    who are present. The groups are the pairs (home, patch), so
+    ``run.I.reshape(-1, n, n)`` separates the two.
+
+    Parameters
+    ----------
+    movement
+        What :class:`MovementSEIRS` takes, for the residents of each patch: a list, or a
+        mapping by home.
+    beta
+        A number; ``beta[q]`` by patch; ``beta[p, r]`` to residents of p from residents of
+        r; or ``beta[p, r, q]``.
+    kappa, gamma, tau, psi, mu
+        A number, one for each home, or a table by home and patch.
+    recruitment, population
+        The same, but a number for a home counts at home only.
+    incidence
+        ``"density"`` drops the division by :math:`N_q`.
+    patches
+        Labels for matrices that have none.
+
+    Examples
+    --------
+    >>> model = mp.VisitorSEIRS(
+    ...     movement=[[[0, 1], [3, 0]], [[0, 0], [0, 0]]],
+    ...     beta=[0.3, 0.1], kappa=1, gamma=0.1, population=[100, 40],
+    ... )
+    >>> mp.disease_free_equilibrium(model).S.reshape(2, 2)
+    array([[75., 25.],
+           [ 0., 40.]])
+    """
+
+    def _layers(self, labels: tuple[Hashable, ...] | None, count: int, places: Axis) -> Axis:
+        if count != places.size:
+            raise ValueError(
+                f"movement has {count} matrices, but needs one for the residents of each of "
+                f"the {places.size} patches."
+            )
+        homes = Axis("home", count, places.labels or labels)
+        homes.order_in(labels or homes.names, "movement", absent_ok=False)
+        return homes
+
+    def _crowds(self, layers: Axis, places: Axis) -> Matrix:
+        everyone = np.ones((layers.size, layers.size))
+        return sparse.kron(everyone, sparse.eye_array(places.size), format="csr")
+
+    def _place(self, value: VectorLike, argument: str, layers: Axis, places: Axis) -> Array:
+        counts = _table(value, argument, layers, places)
+        return counts if _is_table(value, argument) else counts * np.eye(places.size).ravel()
+
+
+def _is_table(value: VectorLike, argument: str) -> bool:
+    return labels_of(value) is None and as_numbers(value, argument).ndim > 1
+
+
+def _table(value: VectorLike, argument: str, layers: Axis, places: Axis) -> Array:
+    """A value for each group, from a number, a value by layer, or a table."""
+    if not _is_table(value, argument):
+        return np.repeat(as_vector(value, argument, layers), places.size)
+    if isinstance(value, pd.DataFrame):
+        value = aligned(value, argument, layers, places)
+    table = as_numbers(value, argument)
+    if table.shape != (layers.size, places.size):
+        raise ValueError(
+            f"{argument} has shape {table.shape}, but needs a row for each {layers.noun} and a "
+            f"column for each patch: {(layers.size, places.size)}."
+        )
+    return table.ravel()
+
+
+def _transmission(beta: VectorLike, layers: Axis, places: Axis) -> Array:
+    """``beta[to, from, patch]`` in full."""
+    shape = (layers.size, layers.size, places.size)
+    if not _is_table(beta, "beta"):
+        return np.broadcast_to(as_vector(beta, "beta", places), shape)
+    if isinstance(beta, pd.DataFrame):
+        beta = aligned(beta, "beta", layers, layers)
+    table = as_numbers(beta, "beta")
+    if table.shape not in (shape, shape[:2]):
+        raise ValueError(f"beta has shape {table.shape}, but needs {shape[:2]} or {shape}.")
+    table = np.broadcast_to(table if table.ndim == 3 else table[..., None], shape)
+    for to, source in np.ndindex(shape[:2]):
+        pair = f"beta to {layers.name(to)} from {layers.name(source)}"
+        as_vector(table[to, source], pair, places)
+    return table
+
+
+def _contact(beta: Array) -> Matrix:
+    """The risk to group (s, p) from the share that is infectious in group (k, p)."""
+    to, source, patch = np.indices(beta.shape).reshape(3, -1)
+    n = beta.shape[2]
+    return sparse.csr_array((beta.flatten(), (to * n + patch, source * n + patch)))

@@ -1,0 +1,58 @@
+"""The two models of Bichara et al. (2015), in which a new case is infectious at once."""
+
+from collections.abc import Hashable, Iterable, Mapping
+
+from ..mobility.arrays import MatrixLike, VectorLike
+from .progression import Passage
+from .residence import ResidenceModel, given_arguments
+
+
+class _WithoutLatency(ResidenceModel):
+    infected = ("I",)
+
+    def __init__(
+        self,
+        *,
+        residence: MatrixLike | Mapping[str, MatrixLike],
+        beta: VectorLike,
+        gamma: VectorLike,
+        psi: VectorLike = 0.0,
+        mu: VectorLike = 0.0,
+        recruitment: VectorLike | None = None,
+        population: VectorLike | None = None,
+        susceptibility: VectorLike = 1.0,
+        incidence: str = "frequency",
+        groups: Iterable[Hashable] | None = None,
+        patches: Iterable[Hashable] | None = None,
+    ) -> None:
+        self._assemble(**given_arguments(locals()))
+
+
+class ResidenceSIS(_WithoutLatency):
+    """Recovery brings no immunity. The arguments are those of :class:`ResidenceSEIRS`,
+    without ``kappa`` and ``tau``.
+
+    Examples
+    --------
+    >>> model = mp.ResidenceSIS(residence=[[1]], beta=0.4, gamma=0.1, population=1000)
+    >>> mp.endemic_equilibrium(model).I.round(6)  # N (1 - 1 / R0)
+    array([750.])
+    """
+
+    compartments = ("S", "I")
+    _passages = (Passage("gamma", "I", "S"), Passage("psi", "I", None))
+
+
+class ResidenceSIR(_WithoutLatency):
+    """Recovery brings immunity for life. The arguments are those of :class:`ResidenceSEIRS`,
+    without ``kappa`` and ``tau``.
+
+    Examples
+    --------
+    >>> model = mp.ResidenceSIR(residence=[[1]], beta=0.2, gamma=0.1, population=1000)
+    >>> mp.simulate(model, {"I": 1}, [0, 500]).final.R.round()
+    array([797.])
+    """
+
+    compartments = ("S", "I", "R")
+    _passages = (Passage("gamma", "I", "R"), Passage("psi", "I", None))
