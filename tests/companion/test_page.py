@@ -28,7 +28,7 @@ def test_a_changed_verdict_raises_only_under_the_recorded_inputs():
     ],
 )
 def test_an_answer_is_marked(capsys, value, right, message):
-    assert Page("tiny", {}).answer("double", value) is right
+    assert bool(Page("tiny", {}).answer("double", value)) is right
     assert message in capsys.readouterr().out
 
 

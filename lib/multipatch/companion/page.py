@@ -28,6 +28,19 @@ class VerdictChanged(BookError):
     """Recomputing a claim came to another verdict than the recorded one."""
 
 
+class Mark:
+    """Whether an answer was right. It has said so already, so a cell does not show it again."""
+
+    def __init__(self, right: bool) -> None:
+        self._right = right
+
+    def __bool__(self) -> bool:
+        return self._right
+
+    def _ipython_display_(self) -> None:
+        pass
+
+
 class Page:
     """One notebook's link to its record in ``data/claims``. It also sets the plot style.
 
@@ -126,12 +139,12 @@ class Page:
         text = f"{_caption('Table', number, caption)}\n\n{markdown.pipe_table(header, rows)}"
         _show(text, {"table": {"number": number, "caption": caption, "cells": cells}})
 
-    def answer(self, exercise: str, value: Any) -> bool:
+    def answer(self, exercise: str, value: Any) -> Mark:
         """Say whether a number, or a list of them, answers an exercise; hint if it does not."""
         expected = self._entry(self._data.answers, "answer", exercise)
         if value is None:
             print("Put your answer in place of None, and run this cell again.")
-            return False
+            return Mark(False)
         try:
             given = np.asarray(value, dtype=float).squeeze()
         except (TypeError, ValueError):
@@ -141,10 +154,10 @@ class Page:
             print(
                 "The answer is", "one number." if count == 1 else f"a list of {count} numbers."
             )
-            return False
+            return Mark(False)
         right = bool(np.allclose(given, expected.value, rtol=expected.rtol, atol=1e-12))
         print("Correct." if right else f"Not yet. Hint: {expected.hint}")
-        return right
+        return Mark(right)
 
     def _entry(self, entries: Mapping[str, Any], noun: str, key: str) -> Any:
         if key not in entries:
