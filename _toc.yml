@@ -6,7 +6,19 @@ parts:
       - file: book/scorecard
   - caption: The main paper
     chapters:
+      - file: book/paper/2-1-model
+      - file: book/paper/2-2-well-posedness
+      - file: book/paper/3-1-reproduction-numbers
       - file: book/paper/3-3-bounds
+      - file: book/paper/3-4-type-reproduction
+      - file: book/paper/4-1-disease-free
+      - file: book/paper/4-2-endemic
+      - file: book/paper/5-1-partial-mobility
+      - file: book/paper/5-2-curves
+      - file: book/paper/5-2-maps
+      - file: book/paper/5-3-large-scale
+      - file: book/paper/6-status-dependent
   - caption: Reference
     chapters:
+      - file: book/reference/notation
       - file: book/reference/bibliography

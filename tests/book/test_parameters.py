@@ -1,0 +1,42 @@
+"""Every notebook runs through papermill under a changed parameter."""
+
+import re
+
+import numpy as np
+import papermill
+import pytest
+
+from examples import ROOT
+from multipatch.companion.layout import notebooks
+from multipatch.companion.parameters import declared, read_notebook
+
+PAGES = notebooks(ROOT)
+
+
+def shown(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    texts = [o.get("text") or o.get("data", {}).get("text/markdown", "") for o in outputs]
+    return " ".join(texts)
+
+
+def numbers(text):
+    return set(re.findall(r"\d+\.\d+|\d+", text))
+
+
+@pytest.mark.notebooks
+@pytest.mark.parametrize("page", PAGES)
+def test_a_changed_parameter_changes_the_results_and_lifts_the_verdicts(page, tmp_path):
+    path = PAGES[page]
+    defaults = {name: np.array(p.default) for name, p in declared(path).items()}
+    name = next(
+        name for name, value in defaults.items() if value.dtype == float and value.any()
+    )
+    changed = papermill.execute_notebook(
+        str(path),
+        str(tmp_path / "changed.ipynb"),
+        {name: (0.9 * defaults[name]).tolist()},
+        cwd=str(path.parent),
+        progress_bar=False,
+    )
+    assert numbers(shown(changed)) - numbers(shown(read_notebook(path)))
+    assert set(re.findall(r'class="verdict (\w+)"', shown(changed))) <= {"none"}
