@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.reproduction import r0
 from ..mobility.arrays import Array, VectorLike
 from ..mobility.residence import effective_residence
 from ..models.residence_seirs import ResidenceSEIRS
@@ -40,6 +41,17 @@ def two_patch(alpha: VectorLike = 0.0, p: VectorLike = 0.5, **changes: Any) -> R
 def example_3_1(**changes: Any) -> ResidenceSEIRS:
     """The model of Examples 3.1 to 3.3."""
     return ResidenceSEIRS(**akuno("example_3_1")).replace(**changes)
+
+
+def with_r0(model: ResidenceSEIRS, target: float) -> ResidenceSEIRS:
+    """The model with every beta scaled by the one factor that makes R0 equal ``target``.
+
+    Examples
+    --------
+    >>> round(r0(with_r0(two_patch([0.7, 0.4]), 1.5)), 6)
+    1.5
+    """
+    return model.replace(beta=model.beta * target / r0(model))
 
 
 def random_shares(rng: np.random.Generator, rows: int, columns: int | None = None) -> Array:
