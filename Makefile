@@ -1,28 +1,45 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 export OMP_NUM_THREADS := 1
 
-.PHONY: book test lint unit notebooks refresh clean
+.NOTPARALLEL:
+.PHONY: book test lint test-unit test-notebooks test-site test-install refresh lab pins clean
 
 book: $(READY)  ## Execute every notebook and write _build/html
 	$(BIN)/multipatch build
 
-test: lint unit notebooks  ## Every check
+test: lint test-unit test-notebooks test-site
 
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-unit: $(READY)
-	$(BIN)/pytest -q -n auto -m "not site"
+test-unit: $(READY)
+	$(PYTEST) -m "not (notebooks or site or install)"
 
-notebooks: $(READY)
-	$(BIN)/pytest -q -n auto --dist loadscope --nbval book
+test-notebooks: $(READY)
+	$(PYTEST) --dist loadscope --nbval book
+	$(PYTEST) -m notebooks
+
+test-site: book
+	$(PYTEST) -m site
+
+test-install: book  ## Build the book again from a wheel in a new environment; needs the network
+	$(BIN)/pytest -q -m install
 
 refresh: $(READY)  ## Store fresh outputs in the notebooks; ONLY="3-3-bounds" picks some
 	$(BIN)/python -m multipatch.companion.refresh $(ONLY)
+
+lab: .venv/ready-lab  ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab book
+
+pins:  ## Pin the packages anew; needs uv
+	$(COMPILE) pyproject.toml --extra book --extra dask --extra test -o requirements.txt
+	$(COMPILE) pyproject.toml --extra lab -c requirements.txt -o requirements-lab.txt
 
 clean:
 	rm -rf _build
@@ -31,4 +48,8 @@ $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/ready-lab: $(READY) requirements-lab.txt
+	$(BIN)/python -m pip install --quiet -r requirements-lab.txt
 	touch $@

@@ -3,7 +3,7 @@ author: the multipatch contributors
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns:
-  [".*", _build, benchmarks, data, dist, docs, lib, tests, README.md, "**.ipynb_checkpoints"]
+  [".*", _build, benchmarks, data, dist, docs, lib, tests, "*.md", "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
@@ -16,22 +16,30 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 html:
+  use_multitoc_numbering: false  # it would forbid building in parallel
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:
   extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
     - sphinx_proof
     - sphinx_exercise
     - sphinx-mathjax-offline
     - multipatch.companion.site.extension
   recursive_update: true
   config:
+    autodoc_typehints: none
+    autodoc_member_order: bysource
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []
     myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nitpick_ignore_regex: [["py:exc", "(Runtime|Value)Error"]]
     nb_eval_name_regex: ".+"
     nb_merge_streams: true
     nb_render_markdown_format: myst

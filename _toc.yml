@@ -4,6 +4,7 @@ parts:
   - caption: Findings
     chapters:
       - file: book/scorecard
+      - file: book/figures
   - caption: The main paper
     chapters:
       - file: book/paper/2-1-model
@@ -21,4 +22,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/command-line
+      - file: book/reference/parameters
       - file: book/reference/bibliography

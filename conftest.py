@@ -1,8 +1,12 @@
-"""Names that docstring examples take for granted, and repeatable property tests."""
+"""What all tests share: seeded property tests, names for docstring examples, a browser."""
+
+import os
+import shutil
 
 import numpy as np
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 import multipatch
 
@@ -15,3 +19,17 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _example_names(doctest_namespace):
     doctest_namespace.update(mp=multipatch, np=np)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """The Chromium on PATH. Without it these tests skip, except under CI."""
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if executable is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("Chromium is not on PATH; install the package `chromium`.")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        chromium = playwright.chromium.launch(executable_path=executable, args=quiet)
+        yield chromium
+        chromium.close()

@@ -1,6 +1,7 @@
 """Models and matrices that several test modules use."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 import multipatch as mp
 
 ROOT = Path(__file__).parent.parent
+SITE = Path(os.environ.get("MULTIPATCH_SITE", ROOT / "_build" / "html"))
 # Results of a separate, literal implementation of the papers' equations.
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text(encoding="utf-8"))
 

@@ -51,6 +51,34 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="default: a new file in _build/runs"
     )
+
+    figure = add(
+        "figure", "exhibits", "Draw one figure of the main paper, with its data as CSV.", True
+    )
+    figure.add_argument("number", type=int, metavar="NUMBER", help="as in the paper, 1 to 22")
+    figure.add_argument("--format", choices=["png", "pdf", "svg"], help="default: png")
+    figure.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="PATH",
+        help="a file or folder (default: figure-NUMBER)",
+    )
+    figure.add_argument("--force", action="store_true", help="replace files that exist")
+
+    table = add("table", "exhibits", "Print one table of the main paper, recomputed.", True)
+    table.add_argument("number", type=int, metavar="NUMBER", help="as in the paper, 1 to 5")
+    table.add_argument(
+        "--format", choices=["text", "csv", "latex"], default="text", help="default: text"
+    )
+
+    for name, summary in (
+        ("init", "Write a full, editable copy of the book. No file is ever overwritten."),
+        ("exercises", "Write a copy of the book for students, without the solutions."),
+    ):
+        add(name, "copies", summary).add_argument(
+            "folder", type=Path, metavar="DIR", help="where to"
+        )
     return top
 
 

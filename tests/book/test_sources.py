@@ -1,5 +1,6 @@
 """The committed notebooks and their records, read without executing them."""
 
+import re
 from collections import Counter, defaultdict
 
 import numpy as np
@@ -90,3 +91,14 @@ def test_the_library_gives_every_printed_cell_under_the_corrected_psi(table):
             ]
             ours = [*mp.type_reproduction_numbers(model), mp.r0(model)]
             np.testing.assert_allclose(ours, np.array(cells, dtype=float), rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_computed_numbers_in_prose_are_stored_for_jupyterlab(page):
+    for cell in read_notebook(PAGES[page]).cells:
+        assert len(cell.metadata.get("user_expressions", [])) == cell.source.count("{eval}`")
+
+
+def test_the_library_reference_lists_every_public_name():
+    reference = (ROOT / "book" / "reference" / "api.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"\.\. auto\w+:: (\w+)", reference)) == sorted(mp.__all__)

@@ -10,7 +10,7 @@ from ..companion.layout import BookError, current_book, find_book, notebooks
 from ..companion.parameters import checked_overrides
 from ..companion.records import KEEP_GOING
 from ..companion.site import build as site
-from ..companion.site.summaries import tally
+from ..companion.site.scorecard import tally
 
 running.prepare_kernels()
 
@@ -19,7 +19,7 @@ def build(options: Namespace) -> int:
     """Write the website."""
     root = current_book()
     if root is None:
-        raise BookError("this folder is not inside a book: it has no _toc.yml and data/claims.")
+        raise BookError("this folder is not inside a book: `multipatch init DIR` writes one.")
     parameters = checked_overrides(options.parameter, notebooks(root).values())
     print(f"The book is at {site.build(root, parameters, options.output) / 'index.html'}")
     return 0

@@ -53,7 +53,7 @@ def audit(
     """
     result, recorded = Audit(), all_page_data(root)
     for page, notebook in executed.items():
-        failure = cell_failure(page, notebook)
+        failure = cell_failure(f"book/{page}.ipynb", notebook)
         data = recorded.get(page, PageData())
         outcomes = [Outcome(**o) for batch in records(notebook, "outcomes") for o in batch]
         result.results += [(data.claims[o.key], o) for o in outcomes if o.key in data.claims]
@@ -76,16 +76,18 @@ def audit(
     return result
 
 
-def cell_failure(page: str, notebook: Mapping[str, Any]) -> str | None:
-    """The first error in a notebook, with the cell that raised it."""
-    cells = [c for c in notebook["cells"] if "injected" not in c.get("metadata", {})]
-    for position, cell in enumerate(cells, start=1):
+def cell_failure(name: str, notebook: Mapping[str, Any]) -> str | None:
+    """The first error in a notebook, with the cell that raised it, counted as in the source."""
+    position = 0
+    for cell in notebook["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        position += not any(tag.startswith(("injected", "papermill")) for tag in tags)
         for output in cell.get("outputs", []):
             if output["output_type"] == "error":
                 source = "".join(cell["source"]).strip().splitlines()
                 message = re.sub(r"\x1b\[[\d;]*m", "", output["evalue"])
                 return (
-                    f"book/{page}.ipynb, cell {position} (it begins `{source[0]}`): "
+                    f"{name}, cell {position} (it begins `{source[0]}`): "
                     f"{output['ename']}: {message}"
                 )
     return None

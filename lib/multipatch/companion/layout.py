@@ -1,6 +1,10 @@
 """Where a book keeps its pages and its data."""
 
+import subprocess
 from pathlib import Path
+
+# In a copy of the book that git does not track, this file names the commit it came from.
+COMMIT_FILE = "source-commit.txt"
 
 
 class BookError(Exception):
@@ -30,22 +34,48 @@ def find_book() -> Path:
     return current_book() or installed_book()
 
 
-def notebooks(root: Path) -> dict[str, Path]:
-    """The notebooks in the table of contents, in order, by names like ``paper/3-3-bounds``."""
-    import yaml
+def book_files(root: Path) -> list[Path]:
+    """Everything that a copy of the book consists of, relative to its root."""
+    files = [root / name for name in ("_config.yml", "_toc.yml", "LICENSE", "LICENSE-TEXT")]
+    files += [*(root / "book").rglob("*"), *(root / "data").rglob("*")]
+    relative = sorted(file.relative_to(root) for file in files if file.is_file())
+    return [f for f in relative if not any(p[0] == "." or p == "_build" for p in f.parts)]
+
+
+def commit(root: Path) -> str:
+    """The commit of a book, ending in ``-dirty`` if tracked files have changed since."""
+    if (root / ".git").exists():
+        command = ["git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]
+        try:
+            return subprocess.run(
+                command, cwd=root, capture_output=True, text=True, check=True
+            ).stdout.strip()
+        except (OSError, subprocess.CalledProcessError):
+            pass
+    stamp = root / COMMIT_FILE
+    return stamp.read_text(encoding="utf-8").strip() if stamp.is_file() else "unknown"
+
+
+def pages(root: Path) -> list[str]:
+    """The entries of the table of contents, in order, such as ``book/paper/3-3-bounds``."""
+    import yaml  # not needed, nor installed, for copying a book
 
     def files(entry: object) -> list[str]:
         if isinstance(entry, dict):
-            own = [entry["file"]] if "file" in entry else []
+            own = [entry[key] for key in ("root", "file") if key in entry]
             return own + files(list(entry.values()))
         return (
             [name for item in entry for name in files(item)] if isinstance(entry, list) else []
         )
 
-    listed = files(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8")))
-    paths = [root / f"{name.removesuffix('.ipynb')}.ipynb" for name in listed]
-    return {
-        path.relative_to(root).as_posix().removeprefix("book/").removesuffix(".ipynb"): path
-        for path in paths
-        if path.is_file()
-    }
+    try:
+        contents = yaml.safe_load((root / "_toc.yml").read_bytes())
+    except yaml.YAMLError as error:
+        raise BookError(f"cannot read {root / '_toc.yml'}: {error}") from None
+    return [name.removesuffix(".ipynb").removesuffix(".md") for name in files(contents)]
+
+
+def notebooks(root: Path) -> dict[str, Path]:
+    """The notebooks among those pages, by names like ``paper/3-3-bounds``."""
+    paths = {name.removeprefix("book/"): root / f"{name}.ipynb" for name in pages(root)}
+    return {name: path for name, path in paths.items() if path.is_file()}

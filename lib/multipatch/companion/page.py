@@ -123,7 +123,12 @@ class Page:
         figure.savefig(buffer, format="png")
         plt.close(figure)
         picture = buffer.getvalue()
-        record = {"number": number, "alt": alt, "sha256": hashlib.sha256(picture).hexdigest()}
+        record = {
+            "number": number,
+            "alt": alt,
+            "caption": caption,
+            "sha256": hashlib.sha256(picture).hexdigest(),
+        }
         display(
             {"image/png": picture, "text/plain": f"<Figure: {alt}>"},
             metadata={"image/png": {"alt": alt}, RECORD: {"figure": record}},
@@ -136,7 +141,9 @@ class Page:
     ) -> None:
         """Show a table under its caption. ``number`` is its number in the main paper."""
         header, *rows = cells = markdown.table_cells(frame, decimals)
-        text = f"{_caption('Table', number, caption)}\n\n{markdown.pipe_table(header, rows)}"
+        place = "" if number is None else f'<span id="table-{number}"></span>'
+        text = _caption("Table", number, place + caption)
+        text += f"\n\n{markdown.pipe_table(header, rows)}"
         _show(text, {"table": {"number": number, "caption": caption, "cells": cells}})
 
     def answer(self, exercise: str, value: Any) -> Mark:

@@ -77,7 +77,7 @@ def inject(notebook: Any, values: Mapping[str, Any]) -> None:
     tagged = ["parameters" in cell.metadata.get("tags", []) for cell in notebook.cells]
     if values and any(tagged):
         lines = ["# Changed for this run", *(f"{n} = {v!r}" for n, v in values.items())]
-        cell = nbformat.v4.new_code_cell("\n".join(lines), metadata={"injected": True})
+        cell = nbformat.v4.new_code_cell("\n".join(lines), metadata={"tags": ["injected"]})
         notebook.cells.insert(tagged.index(True) + 1, cell)
 
 

@@ -20,7 +20,8 @@ def tidy(notebook: Any) -> Any:
     notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
-        cell.metadata = {"tags": tags} if tags else {}
+        kept = ("tags", "user_expressions")
+        cell.metadata = {key: cell.metadata[key] for key in kept if cell.metadata.get(key)}
         if "solution" in tags:
             cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
         for output in cell.get("outputs", []):

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 import zmq
 from jupyter_client.manager import KernelManager
@@ -16,6 +17,8 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from papermill.exceptions import PapermillExecutionError
 from tqdm import tqdm
 
+from .audit import cell_failure
+from .inline_values import add_probes, store_probed_values
 from .layout import BookError, notebooks
 from .parameters import inject, read_notebook
 
@@ -71,6 +74,7 @@ def execute(
     """The notebook with fresh outputs. A failed cell holds its error, and ends the run."""
     notebook = read_notebook(path)
     inject(notebook, parameters or {})
+    add_probes(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
@@ -85,7 +89,7 @@ def execute(
             client.execute(env={**os.environ, **(environment or {})})
     except (CellTimeoutError, DeadKernelError) as error:
         raise BookError(f"{path} did not finish: {error}") from None
-    return notebook
+    return store_probed_values(notebook)
 
 
 def execute_all(
@@ -112,14 +116,14 @@ def run(path: Path, parameters: Mapping[str, Any], output: Path | None) -> Path:
     if output.exists() and output.samefile(path):
         raise BookError(f"{output} is the notebook itself. Choose another file for the output.")
     output.parent.mkdir(parents=True, exist_ok=True)
-    try:
+    notebook = read_notebook(path)
+    add_probes(notebook)
+    with suppress(PapermillExecutionError):
         papermill.execute_notebook(
-            str(path.resolve()), str(output.resolve()), dict(parameters), cwd=str(path.parent)
+            notebook, str(output.resolve()), dict(parameters), cwd=str(path.parent)
         )
-    except PapermillExecutionError as error:
-        position = error.cell_index + (0 if parameters else 1)
-        raise BookError(
-            f"{path}, cell {position} (it begins `{error.source.splitlines()[0]}`): "
-            f"{error.ename}: {error.evalue}\nThe run up to that cell is in {output}."
-        ) from None
+    executed = store_probed_values(read_notebook(output))
+    nbformat.write(executed, output)
+    if failure := cell_failure(str(path), executed):
+        raise BookError(f"{failure}\nThe run up to that cell is in {output}.")
     return output

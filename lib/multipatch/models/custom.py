@@ -43,7 +43,7 @@ class CustomModel(Model):
         Where people start: a head count for each group, all susceptible, or a mapping by
         compartment. The disease-free state is where the equations take them from there.
     parameters
-        Values that the two functions ask for by name. :meth:`replace` and :func:`r0_grid`
+        Values that the two functions ask for by name. :meth:`Model.replace` and :func:`r0_grid`
         can change them.
     groups
         Labels for the groups.

@@ -1,5 +1,6 @@
 """The Sphinx extension. It makes every build execute, audit and summarise the notebooks."""
 
+import itertools
 import json
 import re
 from pathlib import Path
@@ -15,9 +16,21 @@ from ..layout import BookError, notebooks
 from ..parameters import declared, inject
 from ..records import records
 from ..running import prepare_kernels
-from .summaries import SUMMARIES, Results
+from . import gallery, reference, scorecard
+from .results import Results
 
 _MARKER = re.compile(r"<!-- multipatch: ([a-z-]+) -->")
+_UNLABELLED = re.compile(r"\{prf:(?!proof|ref)\w+\}.*\n(?!(:\w+:.*\n)*:label:)")
+_SUMMARIES = {
+    "commands": reference.commands,
+    "exercises": reference.exercises,
+    "explorer-inputs": reference.explorer_inputs,
+    "figures": gallery.figures,
+    "headline": scorecard.headline,
+    "parameters": reference.parameters,
+    "scorecard": scorecard.scorecard,
+    "tables": gallery.tables,
+}
 
 
 class AuditError(SphinxError):
@@ -32,7 +45,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("multipatch_announcement", "", "html")
     prepare_kernels()
     summaries = _Summaries()
-    app.connect("config-inited", _announce)
+    app.connect("config-inited", _label_every_page)
     app.connect("env-get-outdated", _everything)
     app.connect("env-before-read-docs", summaries.hold_back)
     app.connect("source-read", _prepare_notebook)
@@ -57,7 +70,9 @@ class _Summaries:
             for name, path in paths.items()
             if path.suffix == ".md" and _MARKER.search(path.read_text(encoding="utf-8"))
         ]
-        docnames[:] = [name for name in docnames if name not in self.held]
+        # The longest first, so that parallel workers finish together.
+        waiting = (name for name in docnames if name not in self.held)
+        docnames[:] = sorted(waiting, key=lambda name: -paths[name].stat().st_size)
         if app.config.root_doc in self.held:
             env.all_docs[app.config.root_doc] = 0  # Sphinx looks for it before we read it
 
@@ -70,7 +85,9 @@ class _Summaries:
             raise AuditError(str(error)) from None
         if checked.problems and app.config.nb_execution_mode != "off":
             raise AuditError("\n".join(checked.problems))
-        self.results = Results(root, executed, checked, Path(env.mystnb_config.output_folder))
+        self.results = Results(
+            root, executed, checked, Path(env.mystnb_config.output_folder), Path(app.outdir)
+        )
         for name in self.held:
             app.emit("env-purge-doc", env, name)
             env.clear_doc(name)
@@ -80,11 +97,12 @@ class _Summaries:
     def fill_in(self, app: Sphinx, docname: str, source: list[str]) -> None:
         if (results := self.results) is not None and docname in self.held:
             source[0] = _MARKER.sub(
-                lambda found: SUMMARIES[found[1]](results, docname), source[0]
+                lambda found: _SUMMARIES[found[1]](results, docname), source[0]
             )
 
 
-def _announce(app: Sphinx, config: Any) -> None:
+def _label_every_page(app: Sphinx, config: Any) -> None:
+    config.html_theme_options["extra_footer"] += f"<br>{reference.provenance(Path(app.srcdir))}"
     if config.multipatch_announcement:
         config.html_theme_options["announcement"] = config.multipatch_announcement
 
@@ -112,13 +130,22 @@ def _prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
             cell.update(outputs=[], execution_count=None)
         cells.append(cell)
     notebook.cells = cells + [_solution_edge(opening=False)] * in_solution
+    _label_theorems(notebook, path.stem)
     source[0] = nbformat.writes(notebook)
+
+
+def _label_theorems(notebook: Any, page: str) -> None:
+    """The labels that sphinx-proof makes up would repeat from one page to the next."""
+    labels = (f":label: {page}-statement-{number}\n" for number in itertools.count(1))
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _UNLABELLED.sub(lambda found: found[0] + next(labels), cell.source)
 
 
 def _solution_edge(opening: bool) -> Any:
     tag = '<details class="fold solution"><summary>Show the solution</summary>'
     return nbformat.v4.new_markdown_cell(
-        tag if opening else "</details>", metadata={"injected": True}
+        tag if opening else "</details>", metadata={"tags": ["injected"]}
     )
 
 

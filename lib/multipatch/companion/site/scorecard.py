@@ -1,36 +1,12 @@
-"""Markdown that reports on the whole book, for ``<!-- multipatch: NAME -->`` in a page."""
+"""The verdicts of the whole book, counted and listed."""
 
-import posixpath
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from itertools import groupby
-from pathlib import Path
-from typing import Any
 
-from ..audit import Audit
 from ..markdown import anchor, badge, claims_table, folded, pipe_table
 from ..printed import PAPERS, VERDICTS
-
-
-@dataclass(frozen=True)
-class Results:
-    """A finished run of the book; ``pictures`` is the folder that holds its figures."""
-
-    root: Path
-    executed: dict[str, Any]
-    audit: Audit
-    pictures: Path
-
-    def title(self, page: str) -> str:
-        """The heading of a notebook."""
-        first_line = "".join(self.executed[page]["cells"][0]["source"]).splitlines()[0]
-        return first_line.lstrip("# ")
-
-
-def link(docname: str, page: str, fragment: str) -> str:
-    """The address of a place in a notebook, from the page ``docname``."""
-    return posixpath.relpath(f"book/{page}.html", posixpath.dirname(docname)) + f"#{fragment}"
+from .results import Results, link
 
 
 def tally(verdicts: Iterable[str | None]) -> str:
@@ -74,9 +50,3 @@ def scorecard(results: Results, docname: str) -> str:
             parts.append(f"### {results.title(page)}")
             parts.append(folded(summary, table) if len(chapter) > 40 else table)
     return "\n\n".join(parts)
-
-
-SUMMARIES: dict[str, Callable[[Results, str], str]] = {
-    "headline": headline,
-    "scorecard": scorecard,
-}

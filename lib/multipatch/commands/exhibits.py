@@ -1,0 +1,76 @@
+"""The commands that regenerate one figure or table, by running the notebook that shows it."""
+
+import shutil
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from ..companion import running
+from ..companion.audit import cell_failure
+from ..companion.layout import BookError, find_book
+from ..companion.parameters import checked_overrides
+from ..companion.printed import all_page_data
+from ..companion.records import EXPORT_FIGURE, records
+from ..companion.table_formats import FORMATS
+
+_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def figure(options: Namespace) -> int:
+    """Write a figure, and the data behind it beside it."""
+    source, parameters = _notebook_with("figure", options)
+    picture = _picture_path(options)
+    targets = (picture, picture.with_suffix(".csv"))
+    for target in targets:
+        if target.exists() and not options.force:
+            raise BookError(f"{target} exists. Choose another --output, or add --force.")
+    with tempfile.TemporaryDirectory() as scratch:
+        _execute(
+            source,
+            parameters,
+            {EXPORT_FIGURE: f"{options.number} {Path(scratch, picture.name)}"},
+        )
+        picture.parent.mkdir(parents=True, exist_ok=True)
+        for target in targets:
+            print(shutil.move(Path(scratch, target.name), target))
+    return 0
+
+
+def table(options: Namespace) -> int:
+    """Print a table."""
+    notebook = _execute(*_notebook_with("table", options), {})
+    (found,) = (r for r in records(notebook, "table") if r["number"] == options.number)
+    print(FORMATS[options.format](found["cells"], found["caption"]), end="")
+    return 0
+
+
+def _notebook_with(kind: str, options: Namespace) -> tuple[Path, dict[str, Any]]:
+    root = find_book()
+    pages = {
+        n: page for page, data in all_page_data(root).items() for n in getattr(data, f"{kind}s")
+    }
+    if options.number not in pages:
+        raise BookError(f"there is no {kind} {options.number}. The book has {sorted(pages)}.")
+    source = root / "book" / f"{pages[options.number]}.ipynb"
+    return source, checked_overrides(options.parameter, [source])
+
+
+def _picture_path(options: Namespace) -> Path:
+    output: Path = options.output or Path()
+    if output.is_dir() or not output.suffix:
+        return output / f"figure-{options.number}.{options.format or 'png'}"
+    allowed = (f".{options.format}",) if options.format else _SUFFIXES
+    if output.suffix.lower() not in allowed:
+        raise BookError(f"{output} must end in {' or '.join(allowed)}.")
+    return output
+
+
+def _execute(source: Path, parameters: dict[str, Any], environment: dict[str, str]) -> Any:
+    print(f"Executing {source.name} ...", file=sys.stderr)
+    running.prepare_kernels()
+    notebook = running.execute(source, parameters, environment)
+    if failure := cell_failure(source.name, notebook):
+        raise BookError(failure)
+    return notebook

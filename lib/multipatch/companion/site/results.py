@@ -1,0 +1,31 @@
+"""What a page with ``<!-- multipatch: NAME -->`` in it can report on."""
+
+import posixpath
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..audit import Audit
+
+
+@dataclass(frozen=True)
+class Results:
+    """A finished run of the book; ``pictures`` and ``site`` are its two output folders."""
+
+    root: Path
+    executed: dict[str, Any]
+    audit: Audit
+    pictures: Path
+    site: Path
+
+    def title(self, page: str) -> str:
+        """The heading of a notebook."""
+        first_line = "".join(self.executed[page]["cells"][0]["source"]).splitlines()[0]
+        return first_line.lstrip("# ")
+
+
+def link(docname: str, page: str, fragment: str = "") -> str:
+    """The address of a place in a notebook, from the page ``docname``."""
+    return posixpath.relpath(f"book/{page}.html", posixpath.dirname(docname)) + (
+        fragment and f"#{fragment}"
+    )

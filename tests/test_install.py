@@ -1,0 +1,59 @@
+"""The package as a user installs it: into a new environment, which is never activated."""
+
+import os
+import subprocess
+import sys
+import venv
+
+import pytest
+from bs4 import BeautifulSoup
+
+from examples import ROOT, SITE
+from multipatch.companion.layout import book_files, commit, notebooks
+
+pytestmark = pytest.mark.install
+
+
+def run(*command, cwd=None, status=0):
+    plain = {k: v for k, v in os.environ.items() if k not in ("VIRTUAL_ENV", "PYTHONPATH")}
+    result = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=plain, capture_output=True, text=True, check=False
+    )
+    assert result.returncode == status, result.stdout[-3000:] + result.stderr[-3000:]
+    return result.stdout + result.stderr
+
+
+def install(tools, *requirement):
+    run(tools / "pip", "install", "--quiet", "-c", ROOT / "requirements.txt", *requirement)
+
+
+def text(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article.text
+
+
+def test_a_wheel_and_a_git_url_both_give_the_whole_book(tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    venv.create(tmp_path / "env", with_pip=True)
+    tools, copy = tmp_path / "env" / "bin", tmp_path / "my book"
+
+    install(tools, wheel)
+    assert (
+        run(tools / "python", "-c", "import multipatch as mp; print(mp.r0([[2]]))") == "2.0\n"
+    )
+    run(tools / "multipatch", "init", copy, cwd=tmp_path)
+    assert 'pip install ".[book]"' in run(tools / "multipatch", "build", cwd=copy, status=1)
+
+    install(tools, f"{wheel}[book]")
+    run(tools / "multipatch", "build", cwd=copy)
+    site = copy / "_build" / "html" / "book"
+    assert f"commit {commit(ROOT)} " in (site / "index.html").read_text(encoding="utf-8")
+    for page in [*notebooks(ROOT), "scorecard"]:  # two builds give the same numbers
+        assert text(site / f"{page}.html") == text(SITE / "book" / f"{page}.html"), page
+    assert "2.1769" in run(tools / "multipatch", "table", "2", cwd=tmp_path)
+
+    run(tools / "pip", "uninstall", "--yes", "multipatch")
+    install(tools, f"multipatch[book] @ git+{ROOT.as_uri()}")
+    run(tools / "multipatch", "init", "second", cwd=tmp_path)
+    assert book_files(tmp_path / "second") == book_files(ROOT)
+    run(tools / "multipatch", "check", "3-3-bounds", cwd=tmp_path / "second")
