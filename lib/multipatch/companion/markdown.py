@@ -1,4 +1,8 @@
-"""Tables in Markdown, which both the website and JupyterLab typeset with their formulas."""
+"""Tables in Markdown, which both the website and JupyterLab typeset with their formulas.
+
+JupyterLab loses a formula that stands inside an HTML element. So nothing here is wrapped
+in one, and the website finds what to style by a ``span`` beside it.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -9,6 +13,10 @@ import pandas as pd
 
 from .evidence import Outcome
 from .printed import Claim
+
+# Opens a notebook, so that JupyterLab adds no equation numbers beside the papers' own.
+LAB_SETTINGS = "---\nnumbering: false\n---\n"
+FOLD = '<span class="fold-next"></span>'
 
 
 def anchor(claim: Claim) -> str:
@@ -39,16 +47,16 @@ def claims_table(pairs: Sequence[tuple[Claim, Outcome]], place: Callable[[Claim]
         if claim.printed is not None:
             printed += f": **{claim.printed.replace('inf', '∞')}**"
         if claim.note not in ("", last_note) and outcome.verdict is not None:
-            shown += f'<br><span class="claim-note">{claim.note}</span>'
+            shown += f"<br>*Note:* {claim.note}"
         last_note = claim.note
-        rows.append([place(claim), printed, shown, badge(outcome.verdict)])
-    table = pipe_table(["Where", "Printed", "Recomputed", "Verdict"], rows)
-    return f'<div class="claims">\n\n{table}\n\n</div>'
+        where = f'<span class="claim" id="{anchor(claim)}">{place(claim)}</span>'
+        rows.append([where, printed, shown, badge(outcome.verdict)])
+    return pipe_table(["Where", "Printed", "Recomputed", "Verdict"], rows)
 
 
 def folded(summary: str, body: str) -> str:
-    """Markdown that opens on a click."""
-    return f'<details class="fold"><summary>{summary}</summary>\n\n{body}\n\n</details>'
+    """A line and a table. On the website the table opens by a click on the line."""
+    return f"{FOLD}{summary}\n\n{body}"
 
 
 def table_cells(frame: pd.DataFrame, decimals: int) -> list[list[str]]:

@@ -74,9 +74,7 @@ class Page:
         pairs = [(claim, judge(claim, evidence[claim.key])) for claim in claims]
         if self._changed:
             pairs = [(claim, replace(outcome, verdict=None)) for claim, outcome in pairs]
-        text = markdown.claims_table(
-            pairs, lambda claim: f'<span id="{markdown.anchor(claim)}">{claim.where}</span>'
-        )
+        text = markdown.claims_table(pairs, lambda claim: claim.where)
         if fold:
             counts = Counter(outcome.verdict for _, outcome in pairs).items()
             tally = ", ".join(f"{count} {markdown.badge(verdict)}" for verdict, count in counts)
@@ -177,7 +175,7 @@ class Page:
 def _caption(kind: str, number: int | None, caption: str) -> str:
     label = "" if number is None else f"**{kind} {number}.** "
     text = " ".join(caption.split())
-    return f'<div class="page-caption">\n\n{label}{text}\n\n</div>'
+    return f'<span class="page-caption"></span>{label}{text}'
 
 
 def _show(text: str, record: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ import nbformat
 
 from .audit import audit
 from .layout import find_book
+from .markdown import LAB_SETTINGS
 from .running import execute_all, prepare_kernels, select
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -18,6 +19,9 @@ _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 def tidy(notebook: Any) -> Any:
     """Drop pictures and whatever differs between machines; fold cells for JupyterLab."""
     notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
+    opening = notebook.cells[0]
+    if opening.cell_type == "markdown" and not opening.source.startswith("---"):
+        opening.source = LAB_SETTINGS + opening.source
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
         kept = ("tags", "user_expressions")

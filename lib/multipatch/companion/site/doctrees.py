@@ -1,0 +1,54 @@
+"""Changes to a page once it has been executed and parsed."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+from ..markdown import FOLD
+from ..records import records
+
+
+def describe_pictures(app: Sphinx, doctree: nodes.document) -> None:
+    """Give figures their alt text, and the main paper's an anchor."""
+    if not str(app.env.doc2path(app.env.docname)).endswith(".ipynb"):
+        return
+    figures = {
+        r["sha256"]: r for r in records(executed_notebook(app, app.env.docname), "figure")
+    }
+    for image in doctree.findall(nodes.image):
+        if figure := figures.get(Path(image["uri"]).stem):
+            image["alt"] = figure["alt"]
+            if figure["number"] is not None:
+                image["ids"].append(f"figure-{figure['number']}")
+
+
+def allow_equation_numbers(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx wraps a formula of several lines in ``split``, where TeX allows no tag."""
+    for formula in list(doctree.findall(nodes.math_block)):
+        if r"\tag" in formula.astext() and not formula.get("nowrap"):
+            formula["nowrap"] = True
+            formula[:] = [nodes.Text(rf"\[{formula.astext()}\]")]
+
+
+def fold_tables(app: Sphinx, doctree: nodes.document) -> None:
+    """Make a line that is marked for it open the table below."""
+
+    def html(text: str) -> nodes.raw:
+        return nodes.raw(text=text, format="html")
+
+    for marker in list(doctree.findall(nodes.raw)):
+        if marker.astext() and FOLD.startswith(marker.astext()):
+            line, parent = marker.parent, marker.parent.parent
+            place = parent.index(line)
+            opening, middle = html('<details class="fold"><summary>'), html("</summary>")
+            parent.insert(place + 2, html("</details>"))
+            parent[place : place + 1] = [opening, *line.children, middle]
+
+
+def executed_notebook(app: Any, docname: str) -> Any:
+    """The notebook with its fresh outputs, as MyST-NB left it."""
+    path = Path(app.env.mystnb_config.output_folder) / f"{docname}.ipynb"
+    return json.loads(path.read_text(encoding="utf-8"))
