@@ -16,7 +16,6 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 html:
-  use_multitoc_numbering: false  # it would forbid building in parallel
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 sphinx:
@@ -37,6 +36,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
     myst_heading_anchors: 3
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     nitpick_ignore_regex: [["py:exc", "(Runtime|Value)Error"]]

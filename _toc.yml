@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/scorecard
       - file: book/figures
+      - file: book/explorer
   - caption: The main paper
     chapters:
       - file: book/paper/2-1-model

@@ -42,8 +42,10 @@ class State(_Counts):
     ----------
     values
         All the counts, with shape (compartment, group).
-    compartments, groups
-        The labels of those two dimensions.
+    compartments
+        The names of the compartments.
+    groups
+        The labels of the groups, or their positions if they have none.
     """
 
     def to_frame(self) -> pd.DataFrame:
@@ -62,8 +64,10 @@ class Trajectory(_Counts):
         The times.
     values
         All the counts, with shape (time, compartment, group).
-    compartments, groups
-        The labels of the last two dimensions.
+    compartments
+        The names of the compartments.
+    groups
+        The labels of the groups, or their positions if they have none.
     """
 
     t: Array = field(repr=False)

@@ -71,7 +71,8 @@ class Axis:
             if labels != labelled[0][1]:
                 raise ValueError(
                     f"{labelled[0][0]} and {name} list their labels differently, and the "
-                    "matrix has none to say which order is its own. Pass it as a DataFrame."
+                    "matrix has none to say which order is its own. Give that order as "
+                    "`patches`, or pass the matrix as a DataFrame."
                 )
         return Axis(self.noun, self.size, labelled[0][1]) if labelled else self
 

@@ -39,6 +39,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     prepare_kernels()
     summaries = _Summaries()
     app.connect("config-inited", _label_every_page)
+    app.connect("builder-inited", _allow_parallel_reading)
+    app.connect("html-page-context", _drop_thebe)
     app.connect("env-get-outdated", _everything)
     app.connect("env-before-read-docs", summaries.hold_back)
     app.connect("source-read", sources.prepare_notebook)
@@ -102,6 +104,18 @@ def _label_every_page(app: Sphinx, config: Any) -> None:
     config.html_theme_options["extra_footer"] += f"<br>{reference.provenance(Path(app.srcdir))}"
     if config.multipatch_announcement:
         config.html_theme_options["announcement"] = config.multipatch_announcement
+
+
+def _allow_parallel_reading(app: Sphinx) -> None:
+    """This extension numbers sections after all is read, but does not declare itself safe."""
+    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+        numbering.parallel_read_safe = numbering.parallel_write_safe = True
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+    """No page runs a kernel, and Jupyter Book's script for that raises an error."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
 
 
 def _everything(app: Sphinx, env: Any, *known: set[str]) -> list[str]:
