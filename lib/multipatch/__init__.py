@@ -22,6 +22,8 @@ from .analysis.simulation import simulate
 from .analysis.stability import Stability, jacobian, lyapunov_function, stability
 from .analysis.states import State, Trajectory
 from .analysis.type_reproduction import perron_complement, type_reproduction_numbers
+from .files.commuting import read_commuting
+from .files.region import Region
 from .mobility.graphs import access, strong_components
 from .mobility.movement import movement_equilibrium, movement_operator
 from .mobility.residence import effective_residence
@@ -40,6 +42,7 @@ __all__ = [
     "MovementSEIRS",
     "MultiSpeciesSEIRS",
     "NoEndemicEquilibrium",
+    "Region",
     "ResidenceSEIRS",
     "ResidenceSIR",
     "ResidenceSIS",
@@ -64,6 +67,7 @@ __all__ = [
     "perron_frobenius_bounds",
     "r0",
     "r0_grid",
+    "read_commuting",
     "simulate",
     "stability",
     "strong_components",

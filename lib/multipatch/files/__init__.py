@@ -1,0 +1,1 @@
+"""The tables that people bring: who commutes where, and who lives where."""
