@@ -5,17 +5,18 @@ and its journeys to work (Special Tabulation 64). They come as prepared for FluT
 influenza model of Chao, Halloran, Obenchain and Longini (2010).
 """
 
+import hashlib
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pooch
 
 from ..files.commuting import read_commuting
 from ..files.region import Region
-from .cities import gravity_city
 from .layout import BookError
+from .synthetic import made_up_beta, synthetic_tables
 
 DATA_FOLDER = "MULTIPATCH_DATA"
 CREDITS = {
@@ -32,7 +33,6 @@ FLUTE_SHA256 = {
 }
 # Adams, Arapahoe, Denver, Douglas and Jefferson. A tract's code begins with its county's.
 _DENVER_COUNTIES = ("08001", "08005", "08031", "08035", "08059")
-_MADE_UP_BETA = (0.05, 0.4)
 
 
 def city_tables(city: str, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -57,17 +57,6 @@ def city_region(city: str, seed: int, *, away: float = 1 / 3) -> Region:
     return read_commuting(*city_tables(city, seed), away=away)
 
 
-def synthetic_tables(n: int, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The flows and the zones of a synthetic city of ``n`` zones, with x and y in km."""
-    rng = np.random.default_rng(seed)
-    city = gravity_city(n, seed=rng)
-    codes, (home, work) = np.array(city.zones), city.flows.nonzero()
-    flows = {"home": codes[home], "work": codes[work], "commuters": city.flows[home, work]}
-    x, y = city.coordinates.round(3).T
-    zones = {"zone": codes, "population": city.population, "beta": _made_up_beta(rng, n)}
-    return pd.DataFrame(flows), pd.DataFrame(zones | {"x": x, "y": y})
-
-
 def flute_file(name: str) -> Path:
     """One of FluTE's files, checked against its hash.
 
@@ -79,11 +68,20 @@ def flute_file(name: str) -> Path:
         path = next((place for place in places if place.is_file()), None)
         if path is None:
             problem = f"{DATA_FOLDER} is {folder}, but {name} is not in it or in its flute/."
-        elif pooch.file_hash(str(path)) != FLUTE_SHA256[name]:
+        elif hashlib.sha256(path.read_bytes()).hexdigest() != FLUTE_SHA256[name]:
             problem = f"{path} is damaged or is another version: its SHA-256 differs."
         else:
             return path
         raise BookError(_what_to_fetch(problem, f"in {folder}"))
+    return _download(name)
+
+
+def _download(name: str) -> Path:
+    with warnings.catch_warnings():
+        # In a notebook, pooch's progress bar asks for widgets as soon as it is imported.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        import pooch
+
     cache = pooch.os_cache("multipatch")
     # pooch announces each download with its path, which would end up in a chapter's output.
     logger = pooch.get_logger()
@@ -105,10 +103,6 @@ def _what_to_fetch(problem: str, place: str) -> str:
     return f"{problem} Denver needs these files:\n{addresses}Put them, unchanged, {place}."
 
 
-def _made_up_beta(rng: np.random.Generator, n: int) -> np.ndarray:
-    return rng.uniform(*_MADE_UP_BETA, n).round(3)
-
-
 def _denver_tables(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     tracts = pd.read_csv(flute_file("usa-tracts.dat"), header=None, dtype=str)
     journeys = pd.read_csv(flute_file("usa-wf-08.dat"), sep=r"\s+", header=None, dtype=str)
@@ -122,7 +116,7 @@ def _denver_tables(seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
     zones = zones[zones.zone.str[:5].isin(_DENVER_COUNTIES)]
     zones = zones.sort_values("zone", ignore_index=True)
-    zones.insert(2, "beta", _made_up_beta(np.random.default_rng(seed), len(zones)))
+    zones.insert(2, "beta", made_up_beta(np.random.default_rng(seed), len(zones)))
     flows = pd.DataFrame(
         {
             "home": journeys[0] + journeys[1] + journeys[2],

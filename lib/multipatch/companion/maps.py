@@ -1,0 +1,36 @@
+"""A region's zones as dots on a map."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from numpy.typing import ArrayLike
+
+from ..files.region import Region
+
+
+def zone_map(axes: Axes, region: Region, values: ArrayLike, **options: Any) -> PathCollection:
+    """Colour each zone that has a position by its value, or grey if it has none.
+
+    Returns the dots, for a colour bar.
+    """
+    if region.coordinates is None:
+        raise ValueError("the zones table has no coordinates, so there is no map.")
+    x, y = region.coordinates[["x", "y"]].to_numpy(float).T
+    placed = np.isfinite(x + y)
+    x, y, shown = x[placed], y[placed], np.asarray(values, dtype=float)[placed]
+    if region.geographic:
+        # Keeps a region in one piece that lies on both sides of the 180th meridian.
+        x = x % 360 if np.ptp(x % 360) < np.ptp(x) - 1 else x
+        axes.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
+        axes.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.1), adjustable="datalim")
+    else:
+        axes.set(xlabel="x", ylabel="y")
+        axes.set_aspect("equal", adjustable="datalim")
+    axes.locator_params(nbins=4)
+    style: dict[str, Any] = {"s": np.clip(6000 / x.size, 1, 60), "linewidths": 0}
+    known = np.isfinite(shown)
+    axes.scatter(x[~known], y[~known], color="lightgrey", **style)
+    order = np.flatnonzero(known)[np.argsort(shown[known])]  # the highest values on top
+    return axes.scatter(x[order], y[order], c=shown[order], **(style | options))
