@@ -1,5 +1,6 @@
 """Epidemic models for populations that are spread over patches and travel between them."""
 
+from .analysis.allocation import allocate_doses
 from .analysis.bounds import (
     gershgorin_bounds,
     gershgorin_discs,
@@ -18,10 +19,13 @@ from .analysis.reproduction import (
     r0,
     r0_grid,
 )
+from .analysis.schedules import Schedule, calibrate, effective_reproduction_numbers
+from .analysis.sensitivity import elasticity, sensitivity
 from .analysis.simulation import simulate
 from .analysis.stability import Stability, jacobian, lyapunov_function, stability
 from .analysis.states import State, Trajectory
 from .analysis.type_reproduction import perron_complement, type_reproduction_numbers
+from .analysis.vaccination import critical_coverage, type_reproduction_number, vaccinated
 from .files.commuting import read_commuting
 from .files.region import Region
 from .mobility.graphs import access, strong_components
@@ -46,14 +50,20 @@ __all__ = [
     "ResidenceSEIRS",
     "ResidenceSIR",
     "ResidenceSIS",
+    "Schedule",
     "Stability",
     "State",
     "Trajectory",
     "VisitorSEIRS",
     "access",
+    "allocate_doses",
+    "calibrate",
     "column_reproduction_numbers",
+    "critical_coverage",
     "disease_free_equilibrium",
+    "effective_reproduction_numbers",
     "effective_residence",
+    "elasticity",
     "endemic_equilibrium",
     "gershgorin_bounds",
     "gershgorin_discs",
@@ -68,9 +78,12 @@ __all__ = [
     "r0",
     "r0_grid",
     "read_commuting",
+    "sensitivity",
     "simulate",
     "stability",
     "strong_components",
     "trace_bound",
+    "type_reproduction_number",
     "type_reproduction_numbers",
+    "vaccinated",
 ]

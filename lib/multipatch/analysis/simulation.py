@@ -9,6 +9,7 @@ from scipy.integrate import DOP853, OdeSolver, Radau
 from ..mobility.arrays import Array, VectorLike
 from ..mobility.inputs import as_numbers
 from ..models.base import Model
+from .schedules import Schedule, as_schedule
 from .states import State, Trajectory, as_state
 
 _METHODS = ("auto", "explicit", "stiff")
@@ -18,7 +19,7 @@ _MOST_STEPS = 200_000
 
 
 def simulate(
-    model: Model,
+    model: Model | Schedule,
     initial: State | Mapping[str, VectorLike],
     times: Iterable[float],
     *,
@@ -31,7 +32,7 @@ def simulate(
     Parameters
     ----------
     model
-        Any model.
+        Any model, or a :class:`Schedule`. The solver stops at each of its changes.
     initial
         Head counts by compartment at the first of ``times``. A missing compartment is
         empty, except ``"S"``, which is the rest of the population. Give ``"S"`` as well to
@@ -62,6 +63,8 @@ def simulate(
     >>> run.N[-1].round(6)
     array([1000.,  500.])
     """
+    schedule = as_schedule(model)
+    model = schedule.model
     start, moments = as_state(model, initial, "initial"), checked_times(times)
     if method not in _METHODS:
         raise ValueError(f"method is {method!r}, but must be one of {_METHODS}.")
@@ -73,8 +76,11 @@ def simulate(
             raise ValueError(f"{name} is {tolerance}, but must be positive and finite.")
     values = np.empty((moments.size, *start.shape))
     values[0] = start
-    if moments.size > 1:
-        _integrate(model, moments, values, method, {"rtol": rtol, "atol": atol})
+    state, tolerances = start, {"rtol": rtol, "atol": atol}
+    for span in schedule.periods(moments[0], moments[-1]):
+        due = slice(*np.searchsorted(moments, span, side="right"))
+        in_force = schedule.at(span[0])
+        state = _integrate(in_force, state, span, moments[due], values[due], method, tolerances)
     _clear_rounding_below_zero(model, moments, values, 1e3 * atol + rtol * start.sum())
     return Trajectory(values, model.compartments, model.groups.names, moments)
 
@@ -94,10 +100,16 @@ def checked_times(times: Iterable[float]) -> Array:
 
 
 def _integrate(
-    model: Model, moments: Array, values: Array, method: str, tolerances: dict[str, float]
-) -> None:
-    """Fill ``values`` from its first row on."""
-    shape, end = values.shape[1:], moments[-1]
+    model: Model,
+    state: Array,
+    span: tuple[float, float],
+    moments: Array,
+    values: Array,
+    method: str,
+    tolerances: dict[str, float],
+) -> Array:
+    """Carry a state across a span of time, and fill ``values`` at the moments on the way."""
+    shape, end = state.shape, span[1]
 
     def rate(t: float, flat: Array) -> Array:
         return model.derivative(flat.reshape(shape), t).ravel()
@@ -116,7 +128,7 @@ def _integrate(
             return Radau(rate, t, flat, end, jac=jacobian, **tolerances)
         return DOP853(rate, t, flat, end, **tolerances)
 
-    solver, filled = start(method == "stiff", moments[0], values[0].ravel()), 1
+    solver, filled = start(method == "stiff", span[0], state.ravel()), 0
     for step in range(1, _MOST_STEPS):
         with np.errstate(over="ignore", invalid="ignore"):  # such a step is rejected
             failure = solver.step()
@@ -128,7 +140,7 @@ def _integrate(
             values[filled:reached] = between.T.reshape(-1, *shape)
             filled = reached
         if solver.status == "finished":
-            return
+            return np.asarray(solver.y.reshape(shape))
         if method == "auto" and step % _STEPS_PER_REVIEW == 0 and _is_stiff(solver, rate):
             solver, method = start(True, solver.t, solver.y), "stiff"
     raise RuntimeError(f"the solver took {_MOST_STEPS:,} steps to reach t = {solver.t:g}.")

@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from ..mobility.arrays import Array, Indices, Matrix, require_dense_size, to_dense
-from ..mobility.inputs import Axis
+from ..mobility.arrays import Array, Indices, Matrix, VectorLike, require_dense_size, to_dense
+from ..mobility.inputs import Axis, as_numbers, as_vector
+from .numerics import differentiate_arguments
 from .operators import Linearisation, Product
 
 
@@ -71,9 +72,28 @@ class Model(ABC):
         """K, whose entry ``[i, j]`` counts the cases in group i from one case in group j."""
         return self._next_generation(self.infected[:1])
 
+    def next_generation_at(self, state: Array) -> Product:
+        """K among the people of a state, of whom only some are still susceptible."""
+        raise ValueError(
+            f"a {type(self).__name__} does not say how its new infections depend on who is "
+            "still susceptible, so it has no reproduction number during an outbreak."
+        )
+
+    def next_generation_gradient(self, left: Array, right: Array) -> dict[str, Array]:
+        """The derivative of ``left @ K @ right`` by each entry of :meth:`rates`.
+
+        This takes differences. A model may do it exactly, and then adds ``"log_alpha"`` if
+        its groups travel from a home.
+        """
+
+        def form(changes: Mapping[str, Array]) -> float:
+            return float(left @ self.replace(**changes).next_generation().apply(right))
+
+        return differentiate_arguments(form, self.rates())
+
     def next_generation_stack(self, grids: Mapping[str, Any]) -> Array:
         """K at every point of a grid of arguments. A model may do this without the loop."""
-        arrays = {name: np.asarray(grid, dtype=float) for name, grid in grids.items()}
+        arrays = {name: as_numbers(grid, f"the grid of {name}") for name, grid in grids.items()}
         lead = {name: a.ndim - self._argument_dimensions(name) for name, a in arrays.items()}
         shape = np.broadcast_shapes(*(a.shape[: lead[name]] for name, a in arrays.items()))
         full = {k: np.broadcast_to(a, shape + a.shape[lead[k] :]) for k, a in arrays.items()}
@@ -88,6 +108,34 @@ class Model(ABC):
 
     def without_mobility(self) -> Self:
         """The same model with everybody at home."""
+        raise ValueError(f"a {type(self).__name__} does not say which terms are mobility.")
+
+    def time_away(self) -> Array:
+        """The share of its time that each group spends away from home."""
+        raise ValueError(f"the groups of this {type(self).__name__} have no alpha.")
+
+    def rates(self) -> dict[str, Array]:
+        """The numerical arguments, other than mobility and head counts."""
+        return {
+            name: value
+            for name, value in self._arguments.items()
+            if isinstance(value, np.ndarray)
+            and name not in ("residence", "movement", "population", "recruitment")
+        }
+
+    def scaled_rate(self, name: str, factor: VectorLike) -> dict[str, Any]:
+        """What :meth:`replace` needs to multiply a rate by a factor, or by one for each."""
+        rates = self.rates()
+        if name not in rates:
+            raise ValueError(
+                f"this {type(self).__name__} has no {name} to scale, only {list(rates)}."
+            )
+        axis = getattr(self, "patches", self.groups) if name == "beta" else self.groups
+        factors = as_vector(factor, f"the factor on {name}", axis)
+        return {name: rates[name] * (factors[0] if np.ptp(factors) == 0 else factors)}
+
+    def scaled_mobility(self, factor: VectorLike) -> dict[str, Any]:
+        """What :meth:`replace` needs to multiply all travel by a factor."""
         raise ValueError(f"a {type(self).__name__} does not say which terms are mobility.")
 
     def replace(self, **changes: Any) -> Self:

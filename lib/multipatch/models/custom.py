@@ -20,6 +20,15 @@ Equations: TypeAlias = Callable[..., Mapping[str, Any]]
 _RESERVED = ("N", "t", "values", "compartments", "groups", "final", "to_frame")
 
 
+class _Counts(SimpleNamespace):
+    """The ``x`` that a user's functions receive."""
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(
+            f"x has no {name!r}, only {list(vars(self))}. Is it in compartments?"
+        )
+
+
 class CustomModel(Model):
     """Any compartmental model, from its right-hand side and its new infections.
 
@@ -123,8 +132,18 @@ class CustomModel(Model):
 
     def next_generation(self) -> Product:
         """K, with a row for each group of each compartment that new cases enter."""
+        self._check_sources_of_infection()
         entered = self._calls["new_infections"](self._view(self._start, 0.0))
         return self._next_generation([name for name in self.infected if name in entered])
+
+    def rates(self) -> dict[str, Array]:
+        """The parameters that are numbers or arrays of numbers."""
+        return {
+            name: np.asarray(value, dtype=float)
+            for name, value in self.parameters.items()
+            if isinstance(value, float | int | np.ndarray)
+            and np.asarray(value).dtype.kind in "fiu"
+        }
 
     def replace(self, **changes: Any) -> Self:
         """A new model with some arguments, or some of ``parameters``, changed."""
@@ -156,7 +175,7 @@ class CustomModel(Model):
 
     def _view(self, state: Array, t: float) -> SimpleNamespace:
         counts = dict(zip(self.compartments, read_only(state.copy()), strict=True))
-        return SimpleNamespace(**counts, N=state.sum(axis=0), t=t)
+        return _Counts(**counts, N=state.sum(axis=0), t=t)
 
     def _evaluate(self, function: str, state: Array, t: float) -> Array:
         rates = self._calls[function](self._view(state, t))
@@ -164,6 +183,14 @@ class CustomModel(Model):
         for row, name in enumerate(self.compartments):
             result[row] = rates.get(name, 0.0)
         return result
+
+    def _check_sources_of_infection(self) -> None:
+        """People who are not listed as infected must cause no cases."""
+        for row, name in enumerate(self.compartments):
+            state = self.disease_free_state()
+            state[row] += 1e-3 * state.sum(axis=0)
+            if name not in self.infected and self._evaluate("new_infections", state, 0.0).any():
+                raise ValueError(f"{name!r} causes new infections, so it belongs in infected.")
 
     def _check_names(self) -> None:
         Axis("compartment", len(self.compartments), self.compartments)

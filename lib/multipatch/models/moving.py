@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +10,15 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, splu, spsolve
 
-from ..mobility.arrays import Array, Indices, Matrix, divide_or_zero, read_only, to_dense
+from ..mobility.arrays import (
+    Array,
+    Indices,
+    Matrix,
+    VectorLike,
+    divide_or_zero,
+    read_only,
+    to_dense,
+)
 from ..mobility.graphs import closed_classes
 from ..mobility.inputs import Axis
 from ..mobility.movement import destinies, flow_operator, settle
@@ -93,11 +102,28 @@ class MovingModel(StagedModel):
 
     def next_generation(self) -> Product:
         """K, whose entry ``[i, j]`` counts the cases in group i from one infected in j."""
-        return self._mixing.next_generation(self.disease_free_state(), self._infectious_time())
+        return self.next_generation_at(self.disease_free_state())
+
+    def next_generation_at(self, state: Array) -> Product:
+        """K among the people of a state, of whom only some are still susceptible."""
+        return self._mixing.next_generation(state, self._infectious_time())
 
     def without_mobility(self) -> Self:
         """The same model with no movement."""
-        return self.replace(movement=_stopped(self._arguments["movement"]))
+        return self.replace(movement=_scaled(self._arguments["movement"], 0.0))
+
+    def scaled_mobility(self, factor: VectorLike) -> dict[str, Any]:
+        """What :meth:`replace` needs to multiply every rate of movement by one factor."""
+        if not (isinstance(factor, Real) and 0 <= float(factor) < np.inf):
+            raise ValueError(
+                f"the factor on movement is {factor}, but must be one number, finite and "
+                "not negative."
+            )
+        changes = {"movement": _scaled(self._arguments["movement"], float(factor))}
+        if float(factor) == 0 and "population" in self._arguments:
+            # Births follow the settled population, and must not move when travel stops.
+            changes["population"] = self._settled.reshape(self._arguments["population"].shape)
+        return changes
 
     @cached_property
     def _flows(self) -> Matrix:
@@ -146,8 +172,10 @@ def _balance(moves: Matrix, births: Array, mu: Array, groups: Axis) -> Array:
     return np.asarray(np.maximum(spsolve(losses, births), 0))
 
 
-def _stopped(movement: Any) -> Any:
-    """Zero matrices, nested as the given ones are."""
+def _scaled(movement: Any, factor: float) -> Any:
+    """The matrices times a factor, nested as the given ones are."""
     if isinstance(movement, Mapping):
-        return {key: _stopped(value) for key, value in movement.items()}
-    return [_stopped(m) for m in movement] if isinstance(movement, tuple) else 0 * movement
+        return {key: _scaled(value, factor) for key, value in movement.items()}
+    if isinstance(movement, tuple):
+        return [_scaled(layer, factor) for layer in movement]
+    return factor * movement

@@ -1,6 +1,6 @@
 """What the built-in models know in closed form, found numerically from a right-hand side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.linalg import null_space
 from ..mobility.arrays import Array, require_dense_size
 
 Rate: TypeAlias = Callable[[Array], Array]
+_MOST_ARGUMENTS = 3000
 
 
 def differentiate(rate: Rate, state: Array) -> Array:
@@ -26,6 +27,27 @@ def differentiate(rate: Rate, state: Array) -> Array:
         near, far = rate(state + nudge) - here, rate(state + 2 * nudge) - here
         columns.append((4 * near - far).ravel() / (2 * steps[position]))
     return np.array(columns).T
+
+
+def differentiate_arguments(
+    function: Callable[[Mapping[str, Array]], float], arguments: Mapping[str, Array]
+) -> dict[str, Array]:
+    """The gradient of a function of changed arguments, by the same differences."""
+    count = sum(value.size for value in arguments.values())
+    if count > _MOST_ARGUMENTS:
+        raise ValueError(
+            f"this model is differentiated one number at a time, and has {count:,} of them; "
+            f"the limit is {_MOST_ARGUMENTS:,}. Residence models have no such limit."
+        )
+    here, gradient = function({}), {}
+    for name, value in arguments.items():
+        gradient[name] = np.zeros(value.shape)
+        for position in np.ndindex(value.shape):
+            step, nudge = 1e-4 * (abs(value[position]) or 1e-2), np.zeros(value.shape)
+            nudge[position] = step
+            near, far = (function({name: value + k * nudge}) - here for k in (1, 2))
+            gradient[name][position] = (4 * near - far) / (2 * step)
+    return gradient
 
 
 def come_to_rest(rate: Rate, start: Array, free: NDArray[np.bool_]) -> Array | None:

@@ -20,7 +20,8 @@ class Product:
         Left to right. Each is a matrix, a ``LinearOperator``, or a vector that stands for
         a diagonal matrix.
     symmetric_form
-        A symmetric product with the same eigenvalues, where one is known.
+        A symmetric product, where one is known, that has the same eigenvalues and keeps
+        them when the rows of both are scaled alike.
     """
 
     factors: tuple[Matrix, ...]
@@ -45,6 +46,13 @@ class Product:
     def transpose(self) -> "Product":
         """The transposed product."""
         return Product(tuple(f.T for f in reversed(self.factors)), self.symmetric_form)
+
+    def scale_rows(self, factors: Array) -> "Product":
+        """The product with each row multiplied by a non-negative factor."""
+        symmetric = self.symmetric_form
+        if symmetric is not None:
+            symmetric = Product((np.sqrt(factors), *symmetric.factors, np.sqrt(factors)))
+        return Product((factors, *self.factors), symmetric)
 
     def operator(self) -> LinearOperator:
         """The product as SciPy's iterative solvers take it."""

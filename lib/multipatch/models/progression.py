@@ -50,6 +50,17 @@ def infectious_time(rates: Mapping[str, Array]) -> Array:
     return survival / (rates["gamma"] + rates["psi"] + rates["mu"])
 
 
+def infectious_time_gradient(rates: Mapping[str, Array]) -> dict[str, Array]:
+    """The derivative of :func:`infectious_time` by each rate that it depends on."""
+    time, leaving = infectious_time(rates), rates["gamma"] + rates["psi"] + rates["mu"]
+    gradient = dict.fromkeys(("gamma", "psi", "mu"), -time / leaving)
+    if "kappa" in rates:
+        onward = rates["kappa"] + rates["mu"]
+        gradient["kappa"] = rates["mu"] / onward**2 / leaving
+        gradient["mu"] = gradient["mu"] - time / onward
+    return gradient
+
+
 class StagedModel(Model):
     """Birth into the first compartment, infection into the second, then fixed rates.
 

@@ -13,6 +13,7 @@ from .demography import balance, checked_demography, given_demography
 from .mixing import Mixing, check_incidence
 from .operators import Product
 from .progression import StagedModel, checked_rates, infectious_time
+from .residence_gradient import residence_gradient
 from .statuses import as_given, by_status, mobility_axes, public_view, share_equal_matrices
 
 
@@ -77,8 +78,23 @@ class ResidenceModel(StagedModel):
 
     def next_generation(self) -> Product:
         """K, whose entry ``[i, j]`` counts the cases in group i from one case in group j."""
-        time = infectious_time(self._rates)
-        return self._mixing.next_generation(self.disease_free_state(), time)
+        return self.next_generation_at(self.disease_free_state())
+
+    def next_generation_at(self, state: Array) -> Product:
+        """K among the people of a state, of whom only some are still susceptible."""
+        return self._mixing.next_generation(state, infectious_time(self._rates))
+
+    def next_generation_gradient(self, left: Array, right: Array) -> dict[str, Array]:
+        """The derivative of ``left @ K @ right`` by each rate, in closed form."""
+        return residence_gradient(
+            self._mixing,
+            self._rates,
+            self.population,
+            left,
+            right,
+            fixed_births="recruitment" in self._arguments,
+            has_homes=self.groups == self.patches,
+        )
 
     def next_generation_stack(self, grids: Mapping[str, Any]) -> Array:
         """K at every point of a grid of arguments, by broadcasting."""
@@ -108,9 +124,37 @@ class ResidenceModel(StagedModel):
 
     def without_mobility(self) -> Self:
         """The same model with each group in its own patch all of the time."""
+        self._require_homes()
+        return self.replace(residence=sparse.eye_array(self.groups.size))
+
+    def time_away(self) -> Array:
+        """The share of its time that each group spends away, in its most mobile status."""
+        self._require_homes()
+        return np.asarray(1 - np.min([m.diagonal() for m in self._mixing.residence], axis=0))
+
+    def scaled_mobility(self, factor: VectorLike) -> dict[str, Any]:
+        """What :meth:`replace` needs to multiply alpha by a factor, or by one for each."""
+        factors = as_vector(factor, "the factor on mobility", self.groups)
+        away = factors * self.time_away()
+        if away.max() > 1:
+            raise ValueError(
+                f"the factor on mobility would keep {self.groups.name(int(away.argmax()))} "
+                f"away for {away.max():.9g} of its time, but shares of time cannot pass 1."
+            )
+
+        def scaled(matrix: Matrix) -> Matrix:
+            home = matrix.diagonal()
+            trips = sparse.diags_array(factors) @ (matrix - sparse.diags_array(home))
+            return trips + sparse.diags_array(1 - factors * (1 - home))
+
+        given = self._arguments["residence"]
+        if isinstance(given, Mapping):
+            return {"residence": {status: scaled(matrix) for status, matrix in given.items()}}
+        return {"residence": scaled(given)}
+
+    def _require_homes(self) -> None:
         if self.groups != self.patches:
             raise ValueError(
                 f"the {self.groups.size} groups and {self.patches.size} patches of this "
                 "model are not the same places, so no group has a patch of its own."
             )
-        return self.replace(residence=sparse.eye_array(self.groups.size))
