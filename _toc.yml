@@ -20,6 +20,23 @@ parts:
       - file: book/paper/5-2-maps
       - file: book/paper/5-3-large-scale
       - file: book/paper/6-status-dependent
+  - caption: Four related papers
+    chapters:
+      - file: book/related/bichara-2015-sis
+      - file: book/related/bichara-2015-outbreak
+      - file: book/related/bichara-iggidr-groups
+      - file: book/related/bichara-iggidr-stability
+      - file: book/related/arino-movement
+      - file: book/related/arino-seirs
+      - file: book/related/arino-species-and-visitors
+      - file: book/related/arino-review
+      - file: book/related/arino-delay
+      - file: book/related/yin-r0
+      - file: book/related/yin-endemic
+      - file: book/related/five-papers
+  - caption: Practice
+    chapters:
+      - file: book/practice/your-own-model
   - caption: Reference
     chapters:
       - file: book/reference/notation

@@ -82,6 +82,23 @@ def test_a_backward_bifurcation_gives_an_equilibrium_below_the_threshold():
     )
 
 
+def test_a_transmitting_compartment_must_be_listed_as_infected():
+    def carried(x):
+        return {"I": x.S * (x.I + x.A) / x.N}
+
+    forgetful = model(
+        equations=lambda x: {
+            "S": x.A - carried(x)["I"],
+            "I": carried(x)["I"] - x.I,
+            "A": x.I - x.A,
+        },
+        new_infections=carried,
+        compartments="SIA",
+    )
+    with pytest.raises(ValueError, match="'A' causes new infections"):
+        mp.r0(forgetful)
+
+
 def test_the_equations_see_the_time():
     seasonal = model(equations=lambda x: {"S": 0, "I": np.cos(x.t) * x.I})
     assert mp.simulate(seasonal, {"I": 1}, [0, 2]).I[1, 0] == pytest.approx(np.exp(np.sin(2)))

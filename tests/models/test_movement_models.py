@@ -37,6 +37,14 @@ def test_stiff_runs_keep_everybody_and_end_at_the_equilibrium(speeds):
     )
 
 
+def test_an_equilibrium_is_found_when_the_statuses_move_at_opposite_extremes():
+    speeds = dict(zip("SEIR", (1, 1e-6, 1e-6, 1e6), strict=True))
+    movement = {status: d * (RING > 0) for status, d in speeds.items()}
+    model = ring(movement=movement, beta=[3, 0.5, 0.5], gamma=1, tau=0.2, population=1000)
+    end = mp.simulate(model, {"I": 1}, [0, 1000], rtol=1e-6).final
+    np.testing.assert_allclose(mp.endemic_equilibrium(model).I, end.I, rtol=1e-4)
+
+
 def test_people_start_where_population_puts_them():
     run = mp.simulate(ring(mu=0.01), {}, [0, 100])
     np.testing.assert_allclose(run.S, [[100] * 3, np.array([2, 1, 4]) * 300 / 7], rtol=1e-6)

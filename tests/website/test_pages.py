@@ -18,7 +18,7 @@ INSPECT = r"""() => {
   document.querySelectorAll("details").forEach((fold) => { fold.open = true; });
   const all = (selector) => [...document.querySelectorAll(selector)];
   const prose = document.querySelector("article").cloneNode(true);
-  prose.querySelectorAll("pre, code, mjx-container, script").forEach((e) => e.remove());
+  prose.querySelectorAll("pre, code, dl.py, mjx-container, script").forEach((e) => e.remove());
   const scrolls = (e) => e && (
     ["auto", "scroll"].includes(getComputedStyle(e).overflowX) && e.closest("article")
     || scrolls(e.parentElement));

@@ -154,7 +154,10 @@ class _Search:
         # A trace of damping keeps J invertible where a compartment has no way out.
         damping = 1e-16 * np.abs(jacobian.local.diagonal()).max()
         local = jacobian.local - damping * sparse.eye_array(size)
-        bordered = sparse.block_array([[local, self.laws.T], [self.laws, None]], format="csc")
+        # Rounding breaks the laws slightly. The repair goes where people are, or it would
+        # swamp a compartment that is nearly empty.
+        repair = sparse.diags_array((state / self.size + 1e-21).ravel()) @ self.laws.T
+        bordered = sparse.block_array([[local, repair], [self.laws, None]], format="csc")
         drift = self.laws @ (self.healthy - state).ravel()
         target = np.concatenate([-self.model.derivative(state).ravel(), drift])
         if coupled and size <= _DENSE_SIZE:

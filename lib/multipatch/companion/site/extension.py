@@ -107,9 +107,10 @@ def _label_every_page(app: Sphinx, config: Any) -> None:
 
 
 def _allow_parallel_reading(app: Sphinx) -> None:
-    """This extension numbers sections after all is read, but does not declare itself safe."""
-    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
-        numbering.parallel_read_safe = numbering.parallel_write_safe = True
+    """These extensions keep nothing while pages are read, but do not declare it."""
+    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        if extension := app.extensions.get(name):
+            extension.parallel_read_safe = extension.parallel_write_safe = True
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
