@@ -7,13 +7,15 @@ from importlib import import_module
 from pathlib import Path
 
 from . import __version__
+from .commands.report_options import add_report_options
 from .companion.layout import BookError
 
 
 def parser() -> argparse.ArgumentParser:
     """Every command. Each is the function of its name in the module that ``add`` is given."""
     top = argparse.ArgumentParser(
-        prog="multipatch", description="Build, check and re-execute the multipatch book."
+        prog="multipatch",
+        description="Build, check and re-execute the multipatch book, or report on a region.",
     )
     top.add_argument("--version", action="version", version=f"multipatch {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -72,6 +74,10 @@ def parser() -> argparse.ArgumentParser:
         "--format", choices=["text", "csv", "latex"], default="text", help="default: text"
     )
 
+    add_report_options(
+        add("report", "report", "Analyse a region: write a web page, and a CSV of its zones.")
+    )
+
     for name, summary in (
         ("init", "Write a full, editable copy of the book. No file is ever overwritten."),
         ("exercises", "Write a copy of the book for students, without the solutions."),
@@ -84,7 +90,10 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 if it failed, 2 for wrong usage."""
-    options = parser().parse_args(arguments)
+    top = parser()
+    options = top.parse_args(arguments)
+    if options.command == "report" and options.flows and not options.zones:
+        top.error("report takes two tables, FLOWS and ZONES, or none for an example")
     try:
         # Imported late, so that the library and --help work without the book's packages.
         module = import_module(f".commands.{options.module}", __package__)

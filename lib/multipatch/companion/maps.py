@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 from ..files.region import Region
 
 
-def zone_map(axes: Axes, region: Region, values: ArrayLike, **options: Any) -> PathCollection:
+def zone_map(
+    axes: Axes, region: Region, values: ArrayLike, *, trim: bool = False
+) -> PathCollection:
     """Colour each zone that has a position by its value, or grey if it has none.
 
-    Returns the dots, for a colour bar.
+    Returns the dots, for a colour bar. With ``trim`` the colours span the middle 96% of the
+    values, so that a few outliers do not leave all other zones alike.
     """
     if region.coordinates is None:
         raise ValueError("the zones table has no coordinates, so there is no map.")
@@ -33,4 +36,7 @@ def zone_map(axes: Axes, region: Region, values: ArrayLike, **options: Any) -> P
     known = np.isfinite(shown)
     axes.scatter(x[~known], y[~known], color="lightgrey", **style)
     order = np.flatnonzero(known)[np.argsort(shown[known])]  # the highest values on top
-    return axes.scatter(x[order], y[order], c=shown[order], **(style | options))
+    dots = axes.scatter(x[order], y[order], c=shown[order], **style)
+    if trim and known.any():
+        dots.set_clim(*np.percentile(shown[known], [2, 98]))
+    return dots

@@ -1,0 +1,59 @@
+"""The command that reports on a region."""
+
+import json
+import sys
+from argparse import Namespace
+
+from .. import read_commuting
+from ..companion.layout import BookError
+from ..companion.report import example, outputs
+from ..companion.report.study import DEFAULT_RATES, Study, study_of
+
+_READER_OPTIONS = (
+    *("outside", "orientation", "decimal", "encoding", "separator"),
+    *("flows_sheet", "zones_sheet", "flow_columns", "zone_columns"),
+)
+
+
+def report(options: Namespace) -> int:
+    """Write the page and the table of zones, or print the summary."""
+    try:
+        study = _study(options)
+        summary = study.summary()
+    except RuntimeError as error:  # a solver gave up, and says why
+        raise BookError(str(error)) from None
+    if options.doses is not None and options.doses > summary["residents"]:
+        raise BookError(
+            f"--doses is {options.doses:,.10g}, but the region has only "
+            f"{summary['residents']:,} residents."
+        )
+    for caution in study.cautions:
+        print(f"Note: {caution}", file=sys.stderr)
+    if options.json:
+        print(json.dumps(summary, indent=1, allow_nan=False))
+        return 0
+    inputs = [path for path in (options.flows, options.zones) if path]
+    targets = outputs.output_paths(options.output, inputs)
+
+    from ..companion.report.render import render  # late: --json needs nothing of Jupyter
+
+    contents = render(study, options.days, options.doses)
+    outputs.write_together(dict(zip(targets, contents, strict=True)))
+    print(f"R0 = {summary['r0']:.6f}, or {summary['r0_without_mobility']:.6f} without mobility")
+    print(*targets, sep="\n")
+    return 0
+
+
+def _study(options: Namespace) -> Study:
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    rates = {name: given[name] for name in ("beta", *DEFAULT_RATES) if name in given}
+    reading = {name: given[name] for name in _READER_OPTIONS if name in given}
+    if options.flows is None:
+        if reading:
+            raise BookError("the options for reading tables need the files FLOWS and ZONES.")
+        region = example.example_region(options.away)
+        return study_of(region, example.TITLE, rates, options.r0, (example.CAUTION,))
+    for name in reading.keys() & {"flow_columns", "zone_columns"}:
+        reading[name] = dict(reading[name])
+    region = read_commuting(options.flows, options.zones, away=options.away, **reading)
+    return study_of(region, f"{options.flows.name} and {options.zones.name}", rates, options.r0)

@@ -1,0 +1,1 @@
+"""The report on a region: its inputs, results, notebook and files."""
