@@ -1,0 +1,155 @@
+"""Flows with a row and a column for each zone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..mobility.arrays import Array, Indices
+from . import limits
+from .codes import Codes, loosely
+from .flows import Flows, Matcher
+from .grid import Grid
+from .margins import Layout
+from .messages import TableError, counted, quoted
+from .numerals import Numbers, is_number
+from .orientation import rows_are_homes, side_named
+from .vocabulary import ZONE_ROLES, header_word
+
+_DASHES = ("-", "–", "—")
+
+
+@dataclass(frozen=True)
+class Corner:
+    """Where the row of labels meets the column of labels."""
+
+    row: int
+    column: int
+
+
+def find_corner(grid: Grid, codes: Codes) -> Corner | None:
+    """The corner of a matrix: zones run to its right, and zones run down from it."""
+    for row in range(min(grid.height - 1, 1 if grid.from_frame else limits.PREVIEW_ROWS)):
+        cells = grid.row(row)
+        zones = [column for column, text in enumerate(cells) if codes.similar(text)]
+        if not zones or (len(zones) == 1 < len(codes.codes) and not grid.from_frame):
+            continue
+        across = {loosely(text) for text in cells[zones[0] :] if text}
+        below = np.arange(row + 1, min(grid.height, row + limits.PREVIEW_ROWS))
+        best, most = None, 1
+        for column in range(min(zones[0], 10)):
+            labels = grid.labels(below, column)[0]
+            known = sum(bool(codes.similar(text)) or loosely(text) in across for text in labels)
+            if known >= most and not is_number(cells[column]):
+                best, most = Corner(row, column), known
+        if best is not None or zones[0] == 0:
+            return best  # a row that starts with a zone is data, so no header can follow
+    return None
+
+
+def with_corner(grid: Grid, codes: Codes) -> Grid:
+    """R's write.table leaves out the corner, so the header is one cell short. Put it back."""
+    short = grid.height > 2 and (grid.lengths[1:] == grid.lengths[0] + 1).all()
+    if not (short and grid.separator and grid.cells[1:, -1].all()):
+        return grid
+    if not all(codes.similar(text) for text in grid.row(0)[:-1]):
+        return grid
+    cells, lengths = grid.cells.copy(), grid.lengths.copy()
+    cells[0], lengths[0] = np.roll(cells[0], 1), lengths[0] + 1
+    return replace(grid, cells=cells, lengths=lengths)
+
+
+def read_matrix(
+    corner: Corner, matcher: Matcher, orientation: str | None, decimal: str | None
+) -> Flows:
+    """The flows of the cells that are not 0."""
+    grid = matcher.grid
+    columns = _columns(corner, matcher)
+    rows, row_axis = _rows(corner, columns, matcher)
+    headers = [grid.text(corner.row, column) for column in columns]
+    _refuse_repeats(grid, headers, np.full(len(columns), corner.row))
+    across = matcher.zones_of(
+        headers, np.arange(len(columns)), np.full(len(columns), corner.row), "column's zone"
+    )
+    labels, which = grid.labels(rows, corner.column)
+    down = matcher.zones_of(labels, which, rows, "row's zone")
+    _refuse_repeats(grid, [labels[at] for at in which], rows)
+    counts = _counts(Numbers(grid, corner.row, rows, columns), down, across, decimal)
+    i, j = np.nonzero(counts)
+    flows = matcher.flows(down[i], across[j], counts[i, j], rows[i])
+    if rows_are_homes(flows, corner.row, corner.column, row_axis, matcher.zones, orientation):
+        return flows
+    return flows.transposed()
+
+
+def _columns(corner: Corner, matcher: Matcher) -> list[int]:
+    grid = matcher.grid
+    columns, others = [], []
+    for column, text in list(enumerate(grid.row(corner.row)))[corner.column + 1 :]:
+        names = ZONE_ROLES["name"][-1].fullmatch(header_word(text))
+        if matcher.is_total(text) or (names and not matcher.zones.codes.similar(text)):
+            others.append(quoted(text))
+        elif text:
+            columns.append(column)
+        elif grid.separator is None or column < grid.lengths[corner.row]:
+            values, _ = grid.distinct(np.arange(corner.row + 1, grid.height), [column])
+            if any(map(is_number, values)):
+                raise grid.error(
+                    corner.row,
+                    f"column {column + 1} has numbers, but no zone above them. Head it with "
+                    "its zone, or with Total.",
+                )
+    if others:
+        grid.note(f"skipped as totals or names: column {', '.join(others[:5])}.")
+    return columns
+
+
+def _rows(corner: Corner, columns: list[int], matcher: Matcher) -> tuple[Indices, str]:
+    """The rows of zones, and the name that pandas puts on a row of its own above them."""
+    grid, codes = matcher.grid, matcher.zones.codes
+    first, row_axis = corner.row + 1, ""
+    if side_named(grid.line(first)) and not codes.similar(grid.text(first, corner.column)):
+        row_axis = grid.line(first)
+    rows = Layout(grid, corner.row, [corner.column], columns, codes.resembles).data_rows()
+    rows = rows[rows != first] if row_axis else rows
+    labels, which = grid.labels(rows, corner.column)
+    totals = np.array([matcher.is_total(label) for label in labels], dtype=bool)[which]
+    grid.note_skipped(rows[totals].tolist(), "totals")
+    rows = rows[~totals]
+    if not len(rows):
+        raise TableError(f"{grid.name} has a header, but no rows of data below it.")
+    for row in rows[grid.lengths[rows] <= columns[-1]][:1] if grid.separator else ():
+        raise grid.error(
+            row,
+            f"{quoted(grid.line(row))} has {counted(grid.lengths[row], 'cell')}, but the "
+            f"header has {columns[-1] + 1}. Is a cell missing, or the file cut short?",
+        )
+    return rows, row_axis
+
+
+def _counts(numbers: Numbers, down: Indices, across: Indices, decimal: str | None) -> Array:
+    """A blank is 0 on the diagonal, and in a matrix that mostly leaves its zeros blank."""
+    grid = numbers.grid
+    blank, dashes = numbers.blank(*_DASHES), numbers.blank(*_DASHES) & ~numbers.blank()
+    between = down[:, None] != across
+    empty = numbers.blank()[numbers.which] & between
+    zeros = ((numbers.readings["."] == 0) | dashes)[numbers.which] & between
+    if 0 < empty.sum() <= zeros.sum():
+        i, j = np.unravel_index(empty.argmax(), empty.shape)
+        raise grid.error(
+            int(numbers.rows[i]),
+            f"the count in column {quoted(grid.text(numbers.header, numbers.columns[j]))} is "
+            "missing, in a matrix that writes its zeros. Fill it in, with 0 if that is meant.",
+        )
+    if blank.any():
+        cells = counted(int(blank[numbers.which].sum()), "cell")
+        grid.note(f"a blank or a dash was read as 0, in {cells}.")
+    return numbers.head_counts("count", decimal, blank=blank)
+
+
+def _refuse_repeats(grid: Grid, labels: list[str], rows: Indices) -> None:
+    for again in np.flatnonzero(pd.Index(labels).duplicated())[:1]:
+        raise grid.error(
+            rows[again],
+            f"zone {quoted(labels[again])} is listed twice on one side of the matrix.",
+        )
