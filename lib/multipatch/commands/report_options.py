@@ -89,7 +89,8 @@ def _add_reading(command: ArgumentParser) -> None:
         choices=["home-rows", "work-rows"],
         help="what the rows are, if FLOWS is a matrix",
     )
-    for table, example in (("flow", "home=RES"), ("zone", "population=POP20")):
+    examples = {"flow": "home=RES", "zone": "population=POP20, or ignore one, as in beta="}
+    for table, example in examples.items():
         add(
             f"--{table}-column",
             dest=f"{table}_columns",
@@ -124,8 +125,8 @@ def _days(text: str) -> int:
     return int(_number(kind, lambda days: days.is_integer() and 1 <= days <= _MOST_DAYS)(text))
 
 
-def _role_and_header(text: str) -> tuple[str, str]:
-    role, _, header = text.partition("=")
-    if not (role and header):
+def _role_and_header(text: str) -> tuple[str, str | None]:
+    role, equals, header = text.partition("=")
+    if not (role and equals):
         raise ArgumentTypeError(f"{text!r} is not ROLE=HEADER")
-    return role.strip(), header
+    return role.strip(), header or None

@@ -21,7 +21,7 @@ from .synthetic import made_up_beta, synthetic_tables
 DATA_FOLDER = "MULTIPATCH_DATA"
 CREDITS = {
     "synthetic": "The city is synthetic: a gravity model, fitted to no real place.",
-    "denver": "Residents and commuters are from the US Census Bureau's Census 2000, as "
+    "denver": "Residents and commuters are from Census 2000, by the US Census Bureau, as "
     "distributed with the FluTE model.",
 }
 FLUTE_ADDRESS = (
