@@ -31,7 +31,8 @@ def zone_map(
     else:
         axes.set(xlabel="x", ylabel="y")
         axes.set_aspect("equal", adjustable="datalim")
-    axes.locator_params(nbins=4)
+    # A step of 2.5 adds a digit that comes and goes with the layout, and pushes the label out.
+    axes.locator_params(nbins=4, steps=[1, 2, 5, 10])
     style: dict[str, Any] = {"s": np.clip(6000 / x.size, 1, 60), "linewidths": 0}
     known = np.isfinite(shown)
     axes.scatter(x[~known], y[~known], color="lightgrey", **style)

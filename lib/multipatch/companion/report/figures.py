@@ -56,7 +56,6 @@ def map_of(
         bar.formatter = FuncFormatter(_percent)
     bar.ax.locator_params(nbins=4)
     figure.set_figheight(4.6)
-    figure.draw_without_rendering()  # the aspect changes the ticks, which the layout must see
     return figure
 
 
