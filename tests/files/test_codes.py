@@ -51,6 +51,12 @@ def test_a_near_miss_is_pointed_out(sample, code, slip):
     sample.refused(f"That has '{code}'", f"home,work,n\nA,{slip},5\n", zones, outside="home")
 
 
+def test_case_counts_only_where_a_column_has_both(sample):
+    zones = "zone,population\nAlba,100\nBude,100\n"
+    assert sample.read("home,work,n\nALBA,bude,5\n", zones).alpha["Alba"] == 0.05
+    sample.refused("That has 'Alba'", "home,work,n\nALBA,Bude,5\nAlba,Bude,5\n", zones)
+
+
 def test_accents_match_however_they_are_stored(sample):
     region = sample.read("home,work,n\nLeo\u0301n,A,5\n", "zone,population\nLeón,100\nA,1\n")
     assert region.alpha["León"] == 0.05

@@ -91,7 +91,7 @@ def test_a_zone_without_residents_is_a_place_to_meet(sample):
 
 def test_more_people_cannot_leave_than_live_there(sample):
     sample.refused(
-        r"flows.csv, row 5: zone '01003' has 6,100 commuters.*6,000 residents \(zones.csv, row 3",
+        r"flows.csv, row 5: zone '01003' has 6,100 .* 6,000 residents \(zones.csv, row 3",
         sample.flows.replace("1500", "5800"),
     )
     sample.refused("only 0 residents", zones=sample.zones.replace("9000", "0"))
@@ -112,6 +112,7 @@ def test_too_many_who_work_in_their_own_zone_are_only_noted(sample):
         ("01001,02005,NaN", "the count .* is 'NaN', which is not a number"),
         ("01001,02005,1e999", "the count .* is '1e999', which is not a number"),
         ("01001,02005,5²", "the count .* is '5²', which is not a number"),
+        ("01001,All Saints,5", "the work zone 'All Saints' is not in zones.csv"),
         ("01001,,5", "the work zone is missing"),
         (",,5", "the home zone is missing"),
     ],

@@ -34,6 +34,7 @@ def test_blank_rows_units_and_a_repeated_header(sample):
     header, *rows = sample.flows.splitlines()
     lines = [header, "code,code,persons", rows[0], "", " ", ",,", header, *rows[1:], ",,"]
     sample.same("\n".join(lines), sample.zones.replace("\n", "\r\r\n"))
+    sample.same(sample.flows.replace("\n", "\n,,-\n", 1))
 
 
 @pytest.mark.parametrize(

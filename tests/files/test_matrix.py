@@ -57,6 +57,12 @@ def test_rows_and_columns_in_different_orders_with_totals_and_names(sample):
     )
 
 
+def test_labels_on_the_right_and_a_blank_diagonal(sample):
+    sample.same("\n".join(",".join(row.split(",")[::-1]) for row in sample.matrix.split()))
+    region = sample.read(sample.matrix.replace("8828", "").replace("300,0", "300,")[:-2])
+    assert region.alpha.tolist() == pytest.approx([0.1, 0.3, 0.01])
+
+
 def test_a_pivot_table_leaves_its_zeros_blank(sample):
     long = pd.read_csv(io.StringIO(sample.flows), dtype={"home": str, "work": str})
     for rows, columns in (("home", "work"), ("work", "home")):

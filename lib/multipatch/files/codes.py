@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -51,6 +52,7 @@ class Codes:
 
         A spreadsheet strips the zeros from a whole column at once. So 1001 is 01001 only
         if one side has no leading zero at all and the other has codes of one width.
+        Likewise case counts for nothing, unless the column has a label in two cases.
         """
         found = np.array([self.position.get(label, UNKNOWN) for label in labels], dtype=np.intp)
         respelt: dict[str, str] = {}
@@ -60,10 +62,15 @@ class Codes:
         stripped = (_unpadded(theirs) and _one_width(ours)) or (
             _unpadded(ours) and _one_width(theirs)
         )
+        spellings = Counter(label.casefold() for label in labels)
         for at in np.flatnonzero(found == UNKNOWN).tolist():
             label, similar = labels[at], self.similar(labels[at])
             given, known = _numeric([label]), _numeric(similar)
-            if given and len(known) == len(similar) == 1 and (stripped or given == known):
+            if len(similar) != 1:
+                continue
+            folded = label.casefold()
+            recased = folded == similar[0].casefold() and spellings[folded] == 1
+            if recased or (given and known and (stripped or given == known)):
                 found[at], respelt[label] = self.position[similar[0]], similar[0]
         return found, respelt
 

@@ -54,7 +54,7 @@ class Matcher:
     def is_total(self, label: str) -> bool:
         """Whether a label stands for a sum of zones."""
         worded = TOTAL.fullmatch(label) or MAYBE_TOTAL.fullmatch(label)
-        rest = "other" in label.lower()  # "All other" are people whom no other row counts
+        rest = "other" in label.lower()  # "Total other" are people whom no other row counts
         return bool(worded) and not rest and not self.zones.codes.similar(label)
 
     def zones_of(
@@ -110,7 +110,7 @@ class Matcher:
         if similar := self.zones.codes.similar(label):
             return (
                 f"That has {quoted(similar[0])}. Write the code alike in both tables, as text, "
-                "so that a spreadsheet keeps its zeros."
+                "which keeps any leading zeros."
             )
         if (row := self.zones.skipped.get(label)) is not None:
             return f"Its {self.zones.grid.place(row)} names it, but was not read as a zone."

@@ -124,7 +124,7 @@ def _restored_codes(flows: Flows, zones: ZoneTable) -> list[str]:
     label, code = next(iter(flows.respelt.items()))
     flows.grid.note(
         f"{quoted(label)} was taken for zone {quoted(code)}, and likewise "
-        f"{counted(len(flows.respelt), 'code')} in all: one table holds its codes as numbers."
+        f"{counted(len(flows.respelt), 'code')} in all that differ only in zeros or case."
     )
     padded = (len(label) for label in flows.respelt if label.isdigit() and label[0] == "0")
     width = max(padded, default=0)

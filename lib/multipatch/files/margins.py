@@ -56,6 +56,9 @@ class Layout:
         if row >= self.grid.height or self._names_a_zone(row):
             return None
         texts = [self.grid.text(row, column) for column in self.counts]
+        labels = "".join(self.grid.text(row, column) for column in self.labels)
+        if not (labels + "".join(texts)).strip("-–—=:"):
+            return row  # a rule, or dashes for "no unit"
         described = any(UNIT.fullmatch(text) and not text[0].isdigit() for text in texts)
         damaged = any(is_number(t.strip("()[]")) or MISSING.fullmatch(t) for t in texts)
         return row if described and not damaged else None

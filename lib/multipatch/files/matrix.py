@@ -7,16 +7,17 @@ import pandas as pd
 
 from ..mobility.arrays import Array, Indices
 from . import limits
-from .codes import Codes, loosely
+from .codes import UNKNOWN, Codes, loosely
 from .flows import Flows, Matcher
 from .grid import Grid
 from .margins import Layout
-from .messages import TableError, counted, quoted
+from .messages import TableError, counted, listed, quoted
 from .numerals import Numbers, is_number
-from .orientation import rows_are_homes, side_named
-from .vocabulary import ZONE_ROLES, header_word
+from .orientation import rows_are_homes, side_in_corner, side_named
 
 _DASHES = ("-", "–", "—")
+# A pivot table leaves absent pairs blank, but keeps the few zeros that its source lists.
+_BLANKS_PER_ZERO = 3
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,10 @@ def find_corner(grid: Grid, codes: Codes) -> Corner | None:
         across = {loosely(text) for text in cells[zones[0] :] if text}
         below = np.arange(row + 1, min(grid.height, row + limits.PREVIEW_ROWS))
         best, most = None, 1
-        for column in range(min(zones[0], 10)):
+        beside = [*range(min(zones[0], 10))]
+        if len(zones) > 1 and zones[0] == 0 and side_in_corner(cells[-1]):
+            beside = [len(cells) - 1]  # labels on the right, as when the columns are reversed
+        for column in beside:
             labels = grid.labels(below, column)[0]
             known = sum(bool(codes.similar(text)) or loosely(text) in across for text in labels)
             if known >= most and not is_number(cells[column]):
@@ -75,6 +79,12 @@ def read_matrix(
     down = matcher.zones_of(labels, which, rows, "row's zone")
     _refuse_repeats(grid, [labels[at] for at in which], rows)
     counts = _counts(Numbers(grid, corner.row, rows, columns), down, across, decimal)
+    one_sided = [z for z in np.setxor1d(down, across).tolist() if z != UNKNOWN]
+    if one_sided:
+        codes = [matcher.zones.codes.codes[zone] for zone in one_sided]
+        grid.note(
+            f"on only one side of the matrix, with no flows on the other: {listed(codes)}."
+        )
     i, j = np.nonzero(counts)
     flows = matcher.flows(down[i], across[j], counts[i, j], rows[i])
     if rows_are_homes(flows, corner.row, corner.column, row_axis, matcher.zones, orientation):
@@ -85,22 +95,27 @@ def read_matrix(
 def _columns(corner: Corner, matcher: Matcher) -> list[int]:
     grid = matcher.grid
     columns, others = [], []
-    for column, text in list(enumerate(grid.row(corner.row)))[corner.column + 1 :]:
-        names = ZONE_ROLES["name"][-1].fullmatch(header_word(text))
-        if matcher.is_total(text) or (names and not matcher.zones.codes.similar(text)):
-            others.append(quoted(text))
+    below = np.arange(corner.row + 1, grid.height)
+    headers = list(enumerate(grid.row(corner.row)))
+    for column, text in headers[corner.column + 1 :] or headers[:-1]:
+        if matcher.zones.codes.resembles(text):
+            columns.append(column)
+        elif matcher.is_total(text) or not any(
+            map(is_number, grid.distinct(below, [column])[0])
+        ):
+            others += [text] if text else []
         elif text:
             columns.append(column)
         elif grid.separator is None or column < grid.lengths[corner.row]:
-            values, _ = grid.distinct(np.arange(corner.row + 1, grid.height), [column])
-            if any(map(is_number, values)):
-                raise grid.error(
-                    corner.row,
-                    f"column {column + 1} has numbers, but no zone above them. Head it with "
-                    "its zone, or with Total.",
-                )
+            raise grid.error(
+                corner.row,
+                f"column {column + 1} has numbers, but no zone above them. Head it with its "
+                "zone, or with Total.",
+            )
+    if not columns:
+        raise grid.error(corner.row, "the matrix has no column of counts.")
     if others:
-        grid.note(f"skipped as totals or names: column {', '.join(others[:5])}.")
+        grid.note(f"skipped as columns of totals or text: {listed(others)}.")
     return columns
 
 
@@ -128,16 +143,18 @@ def _rows(corner: Corner, columns: list[int], matcher: Matcher) -> tuple[Indices
 
 
 def _counts(numbers: Numbers, down: Indices, across: Indices, decimal: str | None) -> Array:
-    """A blank is 0 on the diagonal, and in a matrix that mostly leaves its zeros blank."""
+    """Blanks are 0 if they fill the diagonal, or are how this matrix writes its zeros."""
     grid = numbers.grid
     blank, dashes = numbers.blank(*_DASHES), numbers.blank(*_DASHES) & ~numbers.blank()
-    between = down[:, None] != across
-    empty = numbers.blank()[numbers.which] & between
-    zeros = ((numbers.readings["."] == 0) | dashes)[numbers.which] & between
-    if 0 < empty.sum() <= zeros.sum():
-        i, j = np.unravel_index(empty.argmax(), empty.shape)
+    diagonal = (down[:, None] == across) & (across != UNKNOWN)
+    empty = numbers.blank()[numbers.which]
+    if empty[diagonal].all():
+        empty &= ~diagonal
+    zeros = (numbers.readings["."] == 0)[numbers.which] | (dashes[numbers.which] & ~diagonal)
+    if 0 < empty.sum() <= _BLANKS_PER_ZERO * zeros.sum():
+        i, j = divmod(int(empty.argmax()), empty.shape[1])
         raise grid.error(
-            int(numbers.rows[i]),
+            numbers.rows[i],
             f"the count in column {quoted(grid.text(numbers.header, numbers.columns[j]))} is "
             "missing, in a matrix that writes its zeros. Fill it in, with 0 if that is meant.",
         )

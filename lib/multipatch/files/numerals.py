@@ -37,7 +37,7 @@ def reading(value: Cell, decimal: str) -> float:
         if not _GRAMMARS[decimal].fullmatch(value):
             return math.nan
         value = value.translate(_TO_PYTHON[decimal])
-    number = float(value)
+    number = float(str(value))  # an integer too large for a float would raise
     return number if math.isfinite(number) else math.nan
 
 
@@ -120,7 +120,7 @@ class Numbers:
         mark = next(iter(shown), ".")
         if self.twofold.any():
             mark = self._settle(what, decimal, beside, at_least)
-        return np.nan_to_num(self.readings[mark])[self.which]
+        return np.asarray(np.nan_to_num(self.readings[mark])[self.which])
 
     def _settle(
         self,

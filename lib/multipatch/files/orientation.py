@@ -64,12 +64,12 @@ def _from_captions(grid: Grid, row: int, column: int, row_axis: str) -> tuple[st
             votes[_OPPOSITE[side]] = f"its columns are headed {quoted(text)}"
     if row_axis:
         votes[side_named(row_axis) or ""] = f"its rows are headed {quoted(row_axis)}"
-    elif side := _side_in_corner(corner):
+    elif side := side_in_corner(corner):
         votes[side] = f"its corner says {quoted(corner)}"
     return next(iter(votes.items())) if len(votes) == 1 else None
 
 
-def _side_in_corner(corner: str) -> str | None:
+def side_in_corner(corner: str) -> str | None:
     """A corner names the rows, and then perhaps the columns."""
     if re.match(r"[^↓]*[→>]|.*col.*row|[^\\/|]*\bcol", corner, re.IGNORECASE):
         return None  # it points along the header, or is an arrow between the two words

@@ -91,7 +91,11 @@ _TOTAL = (
     "|итого|всего|合計|合计|总计|総計|합계"
 )
 TOTAL = re.compile(rf"({_TOTAL})\b.*|.* ({_TOTAL}):?", re.IGNORECASE)
-MAYBE_TOTAL = re.compile(r"(sum|all|overall|ensemble)( (of )?\w+)?:?", re.IGNORECASE)
+MAYBE_TOTAL = re.compile(
+    "(sum|all|overall|ensemble)( (zone|area|tract|countie|district|region|municipalitie|place"
+    "|origin|destination|home|workplace)s)?:?",
+    re.IGNORECASE,
+)
 EVERY_KIND = re.compile(rf"({_TOTAL}|all|both)\b(?! other)([ :].*)?", re.IGNORECASE)
 PERIOD = re.compile("(census|survey|ref)?(year|date|period|timeperiod|jahr|annee|ano)")
 
