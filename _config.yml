@@ -10,7 +10,7 @@ execute:
   # `cache` would serve stale results after a change to the library or to data/.
   execute_notebooks: inline
   timeout: 1800
-  stderr_output: error
+  stderr_output: remove  # progress bars; a test sees that no stored notebook warns
 
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
@@ -39,7 +39,7 @@ sphinx:
     napoleon_attr_annotations: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
-    nitpick_ignore_regex: [["py:exc", "(Runtime|Value)Error"]]
+    nitpick_ignore_regex: [["py:exc", "(Runtime|Value)Error"], ["py:.*", "RuntimeWarning"]]
     nb_eval_name_regex: ".+"
     nb_merge_streams: true
     nb_render_markdown_format: myst

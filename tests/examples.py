@@ -83,3 +83,15 @@ def numerical_jacobian(model, state):
         for nudge in nudges
     ]
     return np.array(columns).reshape(state.size, state.size).T
+
+
+def random_r0(n, rng):
+    """One draw of an ensemble. It stands here so that other processes can import it."""
+    residence = random_shares(rng, n, n)
+    return mp.r0(
+        mp.ResidenceSIS(residence=residence, beta=rng.random(n), gamma=1, population=9)
+    )
+
+
+def crash(fatal):
+    return os._exit(1) if fatal else "done"

@@ -24,6 +24,7 @@ from .analysis.sensitivity import elasticity, sensitivity
 from .analysis.simulation import simulate
 from .analysis.stability import Stability, jacobian, lyapunov_function, stability
 from .analysis.states import State, Trajectory
+from .analysis.sweeps import Sweep, sweep
 from .analysis.type_reproduction import perron_complement, type_reproduction_numbers
 from .analysis.vaccination import critical_coverage, type_reproduction_number, vaccinated
 from .files.commuting import read_commuting
@@ -53,6 +54,7 @@ __all__ = [
     "Schedule",
     "Stability",
     "State",
+    "Sweep",
     "Trajectory",
     "VisitorSEIRS",
     "access",
@@ -82,6 +84,7 @@ __all__ = [
     "simulate",
     "stability",
     "strong_components",
+    "sweep",
     "trace_bound",
     "type_reproduction_number",
     "type_reproduction_numbers",

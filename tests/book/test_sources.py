@@ -29,11 +29,12 @@ def test_the_table_of_contents_lists_every_notebook():
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_a_notebook_is_stored_executed_and_without_pictures(page):
+def test_a_notebook_is_stored_executed_without_pictures_or_warnings(page):
     # nbval passes a notebook that was never executed.
     cells = [cell for cell in read_notebook(PAGES[page]).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
     assert not any("image/png" in o.get("data", {}) for cell in cells for o in cell.outputs)
+    assert not any(o.get("name") == "stderr" for cell in cells for o in cell.outputs)
 
 
 @pytest.mark.parametrize("page", PAGES)
