@@ -1,12 +1,12 @@
 """Solve a model's equations through time."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import DOP853, OdeSolver, Radau
 
-from ..mobility.arrays import Array, VectorLike
+from ..mobility.arrays import Array, Indices, VectorLike
 from ..mobility.inputs import as_numbers
 from ..models.base import Model
 from .schedules import Schedule, as_schedule
@@ -16,6 +16,21 @@ _METHODS = ("auto", "explicit", "stiff")
 _DENSE_JACOBIAN_SIZE = 1200
 _STEPS_PER_REVIEW = 40
 _MOST_STEPS = 200_000
+
+
+class _Tolerances(NamedTuple):
+    """The error allowed in a step; ``infected`` is given if theirs follows their number."""
+
+    rtol: float
+    atol: float
+    infected: Indices | None
+
+    def absolute(self, flat: Array) -> Array | float:
+        if self.infected is None or not 0 < (most := np.abs(flat[self.infected]).max()) < 1:
+            return self.atol
+        allowed = np.full(flat.size, self.atol)
+        allowed[self.infected] = min(self.atol, max(100 * self.rtol * most, 1e-200))
+        return allowed
 
 
 def simulate(
@@ -41,7 +56,8 @@ def simulate(
         Increasing times at which to report the state. They do not affect the steps taken.
     rtol, atol
         The error allowed in a step: relative, and in people. By default ``atol`` is 1e-10
-        of a person, or of the largest initial infected count if that is below 1.
+        of a person. For the infected it shrinks with their largest count once that is
+        tiny, down to 1e-200, so that a wave which follows a deep trough comes on time.
     method
         ``"explicit"`` is DOP853 and ``"stiff"`` is Radau. ``"auto"`` starts with the first,
         and changes when rates that lie far apart hold its steps short.
@@ -68,15 +84,18 @@ def simulate(
     start, moments = as_state(model, initial, "initial"), checked_times(times)
     if method not in _METHODS:
         raise ValueError(f"method is {method!r}, but must be one of {_METHODS}.")
+    follow_troughs = atol is None
     if atol is None:
-        seed = start.ravel()[model.infected_positions()].max()
-        atol = 1e-10 * min(seed or 1.0, 1.0)
+        atol = 1e-10 * min(start.max() or 1.0, 1.0)
     for name, tolerance in (("rtol", rtol), ("atol", atol)):
         if not 0 < tolerance < np.inf:
             raise ValueError(f"{name} is {tolerance}, but must be positive and finite.")
     values = np.empty((moments.size, *start.shape))
     values[0] = start
-    state, tolerances = start, {"rtol": rtol, "atol": atol}
+    state, tolerances = (
+        start,
+        _Tolerances(rtol, atol, model.infected_positions() if follow_troughs else None),
+    )
     for span in schedule.periods(moments[0], moments[-1]):
         due = slice(*np.searchsorted(moments, span, side="right"))
         in_force = schedule.at(span[0])
@@ -106,7 +125,7 @@ def _integrate(
     moments: Array,
     values: Array,
     method: str,
-    tolerances: dict[str, float],
+    tolerances: _Tolerances,
 ) -> Array:
     """Carry a state across a span of time, and fill ``values`` at the moments on the way."""
     shape, end = state.shape, span[1]
@@ -124,12 +143,14 @@ def _integrate(
     def start(stiff: bool, t: float, flat: Array) -> OdeSolver:
         if not np.isfinite(rate(t, flat)).all():
             raise RuntimeError(f"the equations give no finite rate of change at t = {t:g}.")
+        allowed = {"rtol": tolerances.rtol, "atol": tolerances.absolute(flat)}
         if stiff:
-            return Radau(rate, t, flat, end, jac=jacobian, **tolerances)
-        return DOP853(rate, t, flat, end, **tolerances)
+            return Radau(rate, t, flat, end, jac=jacobian, **allowed)
+        return DOP853(rate, t, flat, end, **allowed)
 
     solver, filled = start(method == "stiff", span[0], state.ravel()), 0
     for step in range(1, _MOST_STEPS):
+        solver.atol = tolerances.absolute(solver.y)
         with np.errstate(over="ignore", invalid="ignore"):  # such a step is rejected
             failure = solver.step()
         if solver.status == "failed" or not np.isfinite(solver.y).all():
@@ -156,7 +177,7 @@ def _is_stiff(solver: OdeSolver, rate: Any) -> bool:
     for _ in range(8):
         direction *= nudge / (np.linalg.norm(direction) or 1.0)
         direction = rate(solver.t, solver.y + direction) - here
-    return bool(solver.step_size * np.linalg.norm(direction) / nudge > 1.0)
+    return bool(solver.step_size * np.linalg.norm(direction) / nudge > 3.0)
 
 
 def _clear_rounding_below_zero(

@@ -75,7 +75,7 @@ class Trajectory(_Counts):
     @property
     def final(self) -> State:
         """The last state, from which another run can start."""
-        return State(self.values[-1], self.compartments, self.groups)
+        return State(self.values[-1].copy(), self.compartments, self.groups)
 
     def to_frame(self) -> pd.DataFrame:
         """A tidy table: a row for each time and group, a column for each compartment."""
