@@ -6,7 +6,7 @@ COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header 
 export OMP_NUM_THREADS := 1
 
 .NOTPARALLEL:
-.PHONY: book test lint test-unit test-notebooks test-site test-install refresh lab pins clean
+.PHONY: book test lint test-unit test-notebooks test-site test-install refresh lab bench pins clean
 
 book: $(READY)  ## Execute every notebook and write _build/html
 	$(BIN)/multipatch build
@@ -37,9 +37,13 @@ refresh: $(READY)  ## Store fresh outputs in the notebooks; ONLY="3-3-bounds" pi
 lab: .venv/ready-lab  ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab book
 
+bench: .venv/ready-bench  ## The figures of docs/performance.md; ONLY="grid scale" picks some
+	$(BIN)/python -m benchmarks $(ONLY)
+
 pins:  ## Pin the packages anew; needs uv
 	$(COMPILE) pyproject.toml --extra book --extra dask --extra test -o requirements.txt
 	$(COMPILE) pyproject.toml --extra lab -c requirements.txt -o requirements-lab.txt
+	$(COMPILE) pyproject.toml --extra bench -c requirements.txt -o requirements-bench.txt
 
 clean:
 	rm -rf _build
@@ -50,6 +54,6 @@ $(READY): requirements.txt pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-.venv/ready-lab: $(READY) requirements-lab.txt
-	$(BIN)/python -m pip install --quiet -r requirements-lab.txt
+.venv/ready-%: requirements-%.txt $(READY)
+	$(BIN)/python -m pip install --quiet -r $<
 	touch $@

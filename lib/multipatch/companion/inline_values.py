@@ -44,6 +44,13 @@ def store_probed_values(notebook: Any) -> Any:
     return notebook
 
 
+def with_stored_values(cell: Any) -> str:
+    """The source of a cell with its stored values written in, for a build without a kernel."""
+    stored = cell.metadata.get("user_expressions", [])
+    values = (entry["result"]["data"]["text/plain"].strip("'") for entry in stored)
+    return str(_ROLE.sub(lambda role: next(values, role[0]), cell.source))
+
+
 def _expressions(cell: Any) -> list[str]:
     found = _ROLE.findall(cell.source) if cell.cell_type == "markdown" else []
     return [expression.replace("\n", " ") for expression in found]

@@ -73,6 +73,12 @@ class Mixing:
     def _infectious_presence(self) -> Matrix:
         return self._shedding.T
 
+    @cached_property
+    def _moves_as_one(self) -> bool:
+        """Whether one dense matrix gives both the crowd and the cases in it."""
+        shared = all(matrix is self._shedding for matrix in self.residence)
+        return shared and self.incidence == "frequency" and not sparse.issparse(self._shedding)
+
     def _crowd(self, state: Array) -> Array:
         """The number of people present in each patch."""
         if len(self._presence) == 1:
@@ -88,8 +94,12 @@ class Mixing:
     def force(self, state: Array) -> Array:
         """The rate at which one susceptible member of each group is infected."""
         # A solver may dip below 0, and negative cases must not breed.
-        cases = self._infectious_presence @ np.maximum(state[self.infectious], 0)
-        risk = self._risk_per_case(state) * cases
+        infectious = np.maximum(state[self.infectious], 0)
+        if self._moves_as_one:  # a single pass over the matrix counts both
+            crowd, cases = np.array([state.sum(axis=0), infectious]) @ self._shedding
+            risk = divide_or_zero(self.beta * cases, crowd)
+        else:
+            risk = self._risk_per_case(state) * (self._infectious_presence @ infectious)
         return np.asarray(self.susceptibility * (self._contact @ risk))
 
     def linearise(self, state: Array, linear: Matrix) -> Linearisation:

@@ -108,7 +108,11 @@ def _label_every_page(app: Sphinx, config: Any) -> None:
 
 def _allow_parallel_reading(app: Sphinx) -> None:
     """These extensions keep nothing while pages are read, but do not declare it."""
-    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+    for name in (
+        "sphinx_multitoc_numbering",
+        "sphinx-mathjax-offline",
+        "sphinx_jupyterbook_latex",
+    ):
         if extension := app.extensions.get(name):
             extension.parallel_read_safe = extension.parallel_write_safe = True
 

@@ -8,6 +8,7 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
+from ..inline_values import with_stored_values
 from ..markdown import LAB_SETTINGS
 from ..parameters import declared, inject
 
@@ -30,7 +31,9 @@ def prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
             cells.append(_solution_edge(opening=in_solution))
         if "starter" in tags:
             tags.append("remove-output")
-        if cell.cell_type == "code" and app.config.nb_execution_mode != "off":
+        if app.config.nb_execution_mode == "off":
+            cell.source = with_stored_values(cell)
+        elif cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
         cells.append(cell)
     notebook.cells = cells + [_solution_edge(opening=False)] * in_solution

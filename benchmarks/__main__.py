@@ -1,0 +1,31 @@
+"""Run the benchmarks named on the command line, or all, and print a Markdown table."""
+
+import os
+import platform
+import sys
+
+from . import dense, rival, scale, whole
+
+BENCHMARKS = {
+    "r0": dense.r0,
+    "types": dense.type_reproduction_numbers,
+    "grid": dense.grid,
+    "simulate": dense.simulation,
+    "epipack": rival.against_epipack,
+    "scale": scale.tenfold,
+    "report": whole.county_report,
+    "book": whole.book,
+}
+
+
+def main(wanted: list[str]) -> None:
+    if unknown := set(wanted) - set(BENCHMARKS):
+        sys.exit(f"no benchmark {sorted(unknown)}; there are {list(BENCHMARKS)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Benchmark | Result |\n|---|---|")
+    for name in wanted or BENCHMARKS:
+        print(f"| `{name}` | {BENCHMARKS[name]()} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,34 @@
+"""Whole commands: the book, and the report on a country."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from .common import run_python
+
+
+def book() -> str:
+    seconds = []
+    for mode in ("inline", '"off"'):
+        with tempfile.TemporaryDirectory() as scratch:
+            run_python("-m", "multipatch.cli", "init", scratch)
+            config = Path(scratch, "_config.yml")
+            config.write_text(
+                config.read_text().replace("notebooks: inline", f"notebooks: {mode}")
+            )
+            seconds.append(run_python("-m", "multipatch.cli", "build", cwd=Path(scratch))[1])
+    executed, off = seconds
+    return f"{executed / off:.1f} times the time ({executed:.0f} against {off:.0f} s)"
+
+
+def county_report() -> str:
+    if "MULTIPATCH_DATA" not in os.environ:
+        return "skipped: MULTIPATCH_DATA is not set"
+    folder = Path(os.environ["MULTIPATCH_DATA"]).resolve() / "us-counties"
+    tables = folder / "flows.csv", folder / "zones.csv"
+    with tempfile.TemporaryDirectory() as scratch:
+        output, seconds, peak = run_python(
+            "-m", "multipatch.cli", "report", *tables, cwd=Path(scratch)
+        )
+    assert "R0 = 4.606346" in output
+    return f"{seconds:.0f} s, {peak:.2f} GB"
