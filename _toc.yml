@@ -37,10 +37,14 @@ parts:
   - caption: Practice
     chapters:
       - file: book/practice/your-own-model
+      - file: book/practice/your-region
+      - file: book/practice/control
+      - file: book/instructors
   - caption: Reference
     chapters:
       - file: book/reference/notation
       - file: book/reference/api
       - file: book/reference/command-line
       - file: book/reference/parameters
+      - file: book/reference/file-formats
       - file: book/reference/bibliography
