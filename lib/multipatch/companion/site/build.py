@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import sphinx.builders
 from jupyter_book.sphinx import build_sphinx
 from sphinx.util.console import color_terminal, nocolor
 
@@ -31,8 +30,6 @@ def build(root: Path, parameters: Mapping[str, Any], output: Path | None = None)
     (draft / ".buildinfo").touch()
     if not color_terminal():
         nocolor()
-    # Sphinx deals pages out in a few large batches, which leaves workers idle.
-    vars(sphinx.builders)["make_chunks"] = lambda names, _: [[name] for name in names]
     status = build_sphinx(
         root,
         draft / "html",

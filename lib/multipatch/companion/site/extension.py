@@ -10,7 +10,7 @@ from sphinx.errors import SphinxError
 from ..audit import audit
 from ..layout import BookError, notebooks
 from ..running import prepare_kernels
-from . import doctrees, gallery, reference, scorecard, sources
+from . import doctrees, gallery, parallel, reference, scorecard, sources
 from .results import Results
 
 _MARKER = re.compile(r"<!-- multipatch: ([a-z-]+) -->")
@@ -39,7 +39,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     prepare_kernels()
     summaries = _Summaries()
     app.connect("config-inited", _label_every_page)
-    app.connect("builder-inited", _allow_parallel_reading)
+    app.connect("builder-inited", parallel.allow)
     app.connect("html-page-context", _drop_thebe)
     app.connect("env-get-outdated", _everything)
     app.connect("env-before-read-docs", summaries.hold_back)
@@ -66,9 +66,7 @@ class _Summaries:
             for name, path in paths.items()
             if path.suffix == ".md" and _MARKER.search(path.read_text(encoding="utf-8"))
         ]
-        # The longest first, so that parallel workers finish together.
-        waiting = (name for name in docnames if name not in self.held)
-        docnames[:] = sorted(waiting, key=lambda name: -paths[name].stat().st_size)
+        docnames[:] = [name for name in docnames if name not in self.held]
         if app.config.root_doc in self.held:
             env.all_docs[app.config.root_doc] = 0  # Sphinx looks for it before we read it
 
@@ -104,17 +102,6 @@ def _label_every_page(app: Sphinx, config: Any) -> None:
     config.html_theme_options["extra_footer"] += f"<br>{reference.provenance(Path(app.srcdir))}"
     if config.multipatch_announcement:
         config.html_theme_options["announcement"] = config.multipatch_announcement
-
-
-def _allow_parallel_reading(app: Sphinx) -> None:
-    """These extensions keep nothing while pages are read, but do not declare it."""
-    for name in (
-        "sphinx_multitoc_numbering",
-        "sphinx-mathjax-offline",
-        "sphinx_jupyterbook_latex",
-    ):
-        if extension := app.extensions.get(name):
-            extension.parallel_read_safe = extension.parallel_write_safe = True
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
