@@ -63,6 +63,8 @@ def checked_overrides(pairs: Sequence[Sequence[str]], paths: Iterable[Path]) -> 
             )
         default = known[name].default
         value = text if isinstance(default, str) else parse_value(text)
+        if isinstance(default, list) and _kind(value) == _kind(default[0]) == "a number":
+            value = [value] * len(default)
         if _kind(value) != _kind(default):
             raise BookError(
                 f"{name} is given {text!r}, but takes {_kind(default)}, "

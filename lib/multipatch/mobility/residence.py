@@ -42,7 +42,7 @@ def effective_residence(alpha: VectorLike, p: MatrixLike) -> Matrix:
 
     Examples
     --------
-    >>> effective_residence([0.5, 0.0], [[0.2, 0.8], [0.5, 0.5]])
+    >>> mp.effective_residence([0.5, 0.0], [[0.2, 0.8], [0.5, 0.5]])
     array([[0.6, 0.4],
            [0. , 1. ]])
     """

@@ -5,6 +5,7 @@ import html
 import json
 import platform
 import re
+import textwrap
 from collections import defaultdict
 from importlib.metadata import version
 from pathlib import Path
@@ -34,9 +35,13 @@ def commands(results: Results, docname: str) -> str:
     sections = []
     for name, command in chooser.choices.items():
         usage = " ".join(re.sub(r"\x1b\[[\d;]*m", "", command.format_usage()).split()[1:])
-        rows = [[_spelling(a), a.help or ""] for a in command._actions if a.dest != "help"]
+        rows = [
+            [_spelling(a), _with_code(a.help or "")]
+            for a in command._actions
+            if a.dest != "help"
+        ]
         table = pipe_table(["Argument", "Meaning"], rows).replace("%%", "%")
-        usage = usage.replace(" [-h]", "")
+        usage = textwrap.fill(usage.replace(" [-h]", ""), 88, break_on_hyphens=False)
         sections.append(
             f"## {name}\n\n{command.description}\n\n```text\n{usage}\n```\n\n{table}"
         )
@@ -53,10 +58,10 @@ def parameters(results: Results, docname: str) -> str:
             uses[key].append(f'<a href="{link(docname, page)}">{path.stem}</a>')
             meanings.setdefault(key, parameter.meaning)
     rows = [
-        [f"`{name}`", f"`{default}`", meanings[name, default], ", ".join(links)]
+        [f"`{name}`", f"`{default}`", f"{meanings[name, default]}<br>{', '.join(links)}"]
         for (name, default), links in sorted(uses.items())
     ]
-    return pipe_table(["Name", "Default", "Meaning", "Notebooks"], rows)
+    return pipe_table(["Name", "Default", "Meaning, and the notebooks that take it"], rows)
 
 
 def exercises(results: Results, docname: str) -> str:
@@ -80,6 +85,11 @@ def explorer_inputs(results: Results, docname: str) -> str:
         "tables": akuno("two_patch_tables"),
     }
     return f'<script type="application/json" id="explorer-inputs">{json.dumps(inputs)}</script>'
+
+
+def _with_code(help_text: str) -> str:
+    """Flags as code, or the typesetter would turn their hyphens and quotes into others."""
+    return re.sub(r'--\w[\w-]*|-p \w+ "[^"]*"', r"`\g<0>`", help_text)
 
 
 def _spelling(action: argparse.Action) -> str:
