@@ -1,5 +1,6 @@
 """The commands that regenerate one figure or table, by running the notebook that shows it."""
 
+import io
 import shutil
 import sys
 import tempfile
@@ -42,6 +43,8 @@ def table(options: Namespace) -> int:
     """Print a table."""
     notebook = _execute(*_notebook_with("table", options), {})
     (found,) = (r for r in records(notebook, "table") if r["number"] == options.number)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe's code page may have no Greek
+        sys.stdout.reconfigure(encoding="utf-8")
     print(FORMATS[options.format](found["cells"], found["caption"]), end="")
     return 0
 
