@@ -12,12 +12,12 @@ from .analysis.equilibria import (
     disease_free_equilibrium,
     endemic_equilibrium,
 )
+from .analysis.grids import r0_grid
 from .analysis.reproduction import (
     column_reproduction_numbers,
     local_reproduction_numbers,
     next_generation_matrix,
     r0,
-    r0_grid,
 )
 from .analysis.schedules import Schedule, calibrate, effective_reproduction_numbers
 from .analysis.sensitivity import elasticity, sensitivity

@@ -108,6 +108,25 @@ def test_a_grid_is_checked_like_a_model():
         mp.r0_grid(two_patch(), beta=[[1, 1], [1, -1]])
 
 
+@pytest.mark.parametrize(
+    ("grids", "message"),
+    [
+        ({"alpha": np.ones((3, 2))}, "'alpha' is no argument"),
+        ({"beta": np.ones((3, 2)), "tau": np.ones((4, 2))}, r"beta has \(3,\), tau has \(4,\)"),
+    ],
+)
+def test_a_grid_that_does_not_fit_is_named(grids, message):
+    with pytest.raises(ValueError, match=message):
+        mp.r0_grid(two_patch(), **grids)
+
+
+def test_a_grid_over_a_country_forms_no_dense_matrix():
+    country = mp.ResidenceSIS(
+        residence=sparse.eye_array(100_000), beta=1, gamma=1, population=9
+    )
+    np.testing.assert_allclose(mp.r0_grid(country, gamma=[[0.5], [0.25]]), [2, 4])
+
+
 def test_a_matrix_must_be_square_and_not_negative():
     with pytest.raises(ValueError, match="square"):
         mp.r0([[1, 2]])

@@ -1,12 +1,10 @@
 """The next-generation matrix, and the reproduction numbers read from it."""
 
-from typing import Any
-
 import numpy as np
 
 from ..mobility.arrays import Array, Matrix, MatrixLike
 from ..models.base import Model
-from .perron import as_product, dense_spectral_radii, spectral_radius
+from .perron import as_product, spectral_radius
 
 
 def next_generation_matrix(model: Model) -> Matrix:
@@ -41,31 +39,6 @@ def r0(model: Model | MatrixLike) -> float:
     3.0
     """
     return float(spectral_radius(as_product(model)))
-
-
-def r0_grid(model: Model, **grids: Any) -> Array:
-    """R0 over a grid of arguments, as one batch.
-
-    Parameters
-    ----------
-    model
-        Supplies every argument that does not vary.
-    **grids
-        Arguments of the model, each with extra leading dimensions that run over the grid.
-        The leading dimensions broadcast against one another. A last dimension of 1 stands
-        for the same value in every group.
-
-    Examples
-    --------
-    >>> model = mp.ResidenceSEIRS(
-    ...     residence=np.eye(2), beta=0, kappa=1, gamma=0.1, population=100
-    ... )
-    >>> first, second = np.meshgrid([0.1, 0.3], [0.0, 0.2, 0.4], indexing="ij")
-    >>> mp.r0_grid(model, beta=np.stack([first, second], axis=-1))
-    array([[1., 2., 4.],
-           [3., 3., 4.]])
-    """
-    return dense_spectral_radii(model.next_generation_stack(grids))
 
 
 def local_reproduction_numbers(model: Model) -> Array:

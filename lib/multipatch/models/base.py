@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..mobility.arrays import Array, Indices, Matrix, VectorLike, require_dense_size, to_dense
-from ..mobility.inputs import Axis, as_numbers, as_vector
+from ..mobility.inputs import Axis, as_vector
 from .numerics import differentiate_arguments
 from .operators import Linearisation, Product
 
@@ -91,20 +91,16 @@ class Model(ABC):
 
         return differentiate_arguments(form, self.rates())
 
-    def next_generation_stack(self, grids: Mapping[str, Any]) -> Array:
-        """K at every point of a grid of arguments. A model may do this without the loop."""
-        arrays = {name: as_numbers(grid, f"the grid of {name}") for name, grid in grids.items()}
-        lead = {name: a.ndim - self._argument_dimensions(name) for name, a in arrays.items()}
-        shape = np.broadcast_shapes(*(a.shape[: lead[name]] for name, a in arrays.items()))
-        full = {k: np.broadcast_to(a, shape + a.shape[lead[k] :]) for k, a in arrays.items()}
-        points = [
-            self.replace(
-                **{name: _scalar_if_single(array[point]) for name, array in full.items()}
-            )
-            for point in np.ndindex(shape)
-        ]
-        stack = np.array([point.next_generation().dense("A grid of R0") for point in points])
-        return stack.reshape(shape + stack.shape[1:])
+    def next_generation_stack(self, grids: Mapping[str, Any]) -> Array | None:
+        """K at every point of a grid of arguments, if the model can do that without a loop."""
+        return None
+
+    def argument_dimensions(self, name: str) -> int:
+        """How many trailing dimensions of a grid make up one value of an argument."""
+        known = [*self._arguments, *({"population", "recruitment"} - self._arguments.keys())]
+        if name not in known:
+            raise ValueError(f"{name!r} is no argument of this model. It has {known}.")
+        return _dimensions(self._arguments.get(name, self._arguments.get("mu")))
 
     def without_mobility(self) -> Self:
         """The same model with everybody at home."""
@@ -162,11 +158,6 @@ class Model(ABC):
         rows = np.repeat([name in entered for name in self.infected], self.groups.size)
         return Product((np.maximum(new[rows] @ stay[:, rows], 0),))
 
-    def _argument_dimensions(self, name: str) -> int:
-        """How many trailing dimensions of a grid make up one value of an argument."""
-        value = self._arguments.get(name, self._arguments.get("mu"))
-        return _dimensions(value)
-
     def _set(self, **attributes: Any) -> None:
         """Store attributes during construction, past the guard below."""
         vars(self).update(attributes)
@@ -189,7 +180,3 @@ def _dimensions(value: Any) -> int:
     if isinstance(value, Mapping):
         return _dimensions(next(iter(value.values()))) + (set(value) != set("SEIR"))
     return 1 + _dimensions(value[0]) if isinstance(value, tuple) else len(np.shape(value))
-
-
-def _scalar_if_single(value: Array) -> Any:
-    return value.item() if value.shape == (1,) else value

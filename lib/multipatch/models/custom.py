@@ -155,7 +155,10 @@ class CustomModel(Model):
         changes["parameters"] = {**changes.get("parameters", self.parameters), **values}
         return super().replace(**changes)
 
-    def _argument_dimensions(self, name: str) -> int:
+    def argument_dimensions(self, name: str) -> int:
+        """How many trailing dimensions of a grid make up one value of a parameter."""
+        if name not in (*self.parameters, "population"):
+            raise ValueError(f"{name!r} is not among the parameters {list(self.parameters)}.")
         return np.ndim(self.parameters[name]) if name in self.parameters else 1
 
     @cached_property

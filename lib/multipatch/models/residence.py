@@ -16,6 +16,9 @@ from .progression import StagedModel, checked_rates, infectious_time
 from .residence_gradient import residence_gradient
 from .statuses import as_given, by_status, mobility_axes, public_view, share_equal_matrices
 
+# Beyond this a loop costs little more, and a stack of dense matrices much memory.
+_BATCH_ENTRIES = 1000
+
 
 def given_arguments(scope: Mapping[str, Any]) -> dict[str, Any]:
     """A constructor's own arguments, from its ``locals()``."""
@@ -96,10 +99,10 @@ class ResidenceModel(StagedModel):
             has_homes=self.groups == self.patches,
         )
 
-    def next_generation_stack(self, grids: Mapping[str, Any]) -> Array:
-        """K at every point of a grid of arguments, by broadcasting."""
-        if not grids.keys() <= {*self._rates, "residence", "beta", "population", "recruitment"}:
-            return super().next_generation_stack(grids)
+    def next_generation_stack(self, grids: Mapping[str, Any]) -> Array | None:
+        """K at every point of a grid of arguments, by broadcasting, for a small model."""
+        if self.groups.size * self.patches.size > _BATCH_ENTRIES:
+            return None
         rows, columns = self.groups, self.patches
         given = {**self._arguments, **grids}
         rates = checked_rates({name: given[name] for name in self._rates}, rows, batch=True)

@@ -1,0 +1,74 @@
+"""R0 over a grid of a model's arguments."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..mobility.arrays import Array
+from ..mobility.inputs import as_numbers
+from ..models.base import Model
+from .perron import dense_spectral_radii
+from .reproduction import r0
+
+
+def r0_grid(model: Model, **grids: Any) -> Array:
+    """R0 over a grid of arguments, as one batch.
+
+    Parameters
+    ----------
+    model
+        Supplies every argument that does not vary.
+    **grids
+        Arguments of the model, each with extra leading dimensions that run over the grid.
+        The leading dimensions broadcast against one another. A last dimension of 1 stands
+        for the same value in every group.
+
+    Examples
+    --------
+    >>> model = mp.ResidenceSEIRS(
+    ...     residence=np.eye(2), beta=0, kappa=1, gamma=0.1, population=100
+    ... )
+    >>> first, second = np.meshgrid([0.1, 0.3], [0.0, 0.2, 0.4], indexing="ij")
+    >>> mp.r0_grid(model, beta=np.stack([first, second], axis=-1))
+    array([[1., 2., 4.],
+           [3., 3., 4.]])
+    """
+    grids = {name: _as_grid(grid, name) for name, grid in grids.items()}
+    own = {name: model.argument_dimensions(name) for name in grids}
+    leading = [(name, lead) for name, grid in grids.items() for lead in _leads(grid, own[name])]
+    try:
+        shape = np.broadcast_shapes(*(lead for _, lead in leading))
+    except ValueError:
+        found = ", ".join(f"{name} has {lead}" for name, lead in leading)
+        raise ValueError(f"the leading dimensions must broadcast, but {found}.") from None
+    if (stack := model.next_generation_stack(grids)) is not None:
+        return dense_spectral_radii(stack)
+    numbers = np.empty(shape)
+    for point in np.ndindex(shape):
+        values = {
+            name: _value_at(grid, own[name], shape, point) for name, grid in grids.items()
+        }
+        numbers[point] = r0(model.replace(**values))
+    return numbers
+
+
+def _as_grid(grid: Any, name: str) -> Any:
+    if isinstance(grid, Mapping) and name in ("residence", "movement"):
+        return {status: as_numbers(m, f"{name}[{status!r}]") for status, m in grid.items()}
+    if hasattr(grid, "keys"):
+        raise ValueError(f"the grid of {name} has labels, but must be a plain array.")
+    return as_numbers(grid, f"the grid of {name}")
+
+
+def _leads(grid: Any, own: int) -> list[tuple[int, ...]]:
+    """The leading dimensions of a grid, or of each status's."""
+    arrays = grid.values() if isinstance(grid, dict) else [grid]
+    return [array.shape[: max(array.ndim - own, 0)] for array in arrays]
+
+
+def _value_at(grid: Any, own: int, shape: tuple[int, ...], point: tuple[int, ...]) -> Any:
+    if isinstance(grid, dict):
+        return {status: _value_at(array, own, shape, point) for status, array in grid.items()}
+    value = np.broadcast_to(grid, shape + grid.shape[max(grid.ndim - own, 0) :])[point]
+    return value.item() if value.shape == (1,) else value
