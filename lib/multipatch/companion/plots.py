@@ -9,6 +9,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ..mobility.arrays import Array
@@ -90,7 +91,8 @@ def r0_map(axes: Axes, x: Array, y: Array, values: Array, **options: Any) -> Any
         # Off the middle of the line, where two isolated patches give it a corner.
         points = sorted(np.concatenate(line.allsegs[0]), key=lambda point: point[0] - point[1])
         spot = tuple(points[3 * len(points) // 4])
-        axes.clabel(line, fmt={1: R0_LABEL + " = 1"}, fontsize=9, manual=[spot])
+        for label in axes.clabel(line, fmt={1: R0_LABEL + " = 1"}, fontsize=10, manual=[spot]):
+            label.set_path_effects([withStroke(linewidth=2.5, foreground=INK)])
     return mesh
 
 

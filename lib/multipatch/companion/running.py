@@ -82,6 +82,7 @@ def execute(
         notebook,
         timeout=_CELL_SECONDS,
         record_timing=False,
+        coalesce_streams=True,
         resources={"metadata": {"path": str(path.parent)}},
     )
     try:

@@ -33,6 +33,15 @@ def allow_equation_numbers(app: Sphinx, doctree: nodes.document) -> None:
             formula[:] = [nodes.Text(rf"\[{formula.astext()}\]")]
 
 
+def keep_punctuation_with_formulas(app: Sphinx, doctree: nodes.document) -> None:
+    """A browser may break a line after any formula, which strands a full stop."""
+    for formula in list(doctree.findall(nodes.math)):
+        after = formula.next_node(descend=False, siblings=True)
+        if isinstance(after, nodes.Text) and after[:1] in tuple(".,;:"):
+            formula[:] = [nodes.Text(rf"{formula.astext()}\text{{{after[0]}}}")]
+            formula.parent.replace(after, nodes.Text(after[1:]))
+
+
 def fold_tables(app: Sphinx, doctree: nodes.document) -> None:
     """Make a line that is marked for it open the table below."""
 

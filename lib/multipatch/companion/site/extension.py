@@ -47,6 +47,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", summaries.fill_in)
     app.connect("doctree-read", doctrees.describe_pictures)
     app.connect("doctree-read", doctrees.fold_tables)
+    app.connect("doctree-read", doctrees.keep_punctuation_with_formulas)
     app.connect("doctree-read", doctrees.allow_equation_numbers)
     app.connect("env-updated", summaries.read, priority=100)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
