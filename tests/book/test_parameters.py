@@ -3,12 +3,12 @@
 import re
 
 import numpy as np
-import papermill
 import pytest
 
 from examples import ROOT
 from multipatch.companion.layout import notebooks
 from multipatch.companion.parameters import declared, read_notebook
+from multipatch.companion.running import run
 
 PAGES = notebooks(ROOT)
 
@@ -16,7 +16,8 @@ PAGES = notebooks(ROOT)
 def shown(notebook):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     texts = [o.get("text") or o.get("data", {}).get("text/markdown", "") for o in outputs]
-    return " ".join(texts)
+    prose = [e for cell in notebook.cells for e in cell.metadata.get("user_expressions", [])]
+    return " ".join(texts + [entry["result"]["data"]["text/plain"] for entry in prose])
 
 
 def numbers(text):
@@ -31,12 +32,7 @@ def test_a_changed_parameter_changes_the_results_and_lifts_the_verdicts(page, tm
     name = next(
         name for name, value in defaults.items() if value.dtype == float and value.any()
     )
-    changed = papermill.execute_notebook(
-        str(path),
-        str(tmp_path / "changed.ipynb"),
-        {name: (0.9 * defaults[name]).tolist()},
-        cwd=str(path.parent),
-        progress_bar=False,
-    )
+    parameters = {name: (0.9 * defaults[name]).tolist()}
+    changed = read_notebook(run(path, parameters, tmp_path / "changed.ipynb"))
     assert numbers(shown(changed)) - numbers(shown(read_notebook(path)))
     assert set(re.findall(r'class="verdict (\w+)"', shown(changed))) <= {"none"}

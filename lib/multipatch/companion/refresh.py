@@ -28,11 +28,19 @@ def tidy(notebook: Any) -> Any:
         cell.metadata = {key: cell.metadata[key] for key in kept if cell.metadata.get(key)}
         if "solution" in tags:
             cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
+            cell.source = _without_spoiler(cell.source, cell.cell_type)
         for output in cell.get("outputs", []):
             output.get("data", {}).pop("image/png", None)
             if "metadata" in output:
                 output["metadata"] = {}
     return notebook
+
+
+def _without_spoiler(source: str, cell_type: str) -> str:
+    """JupyterLab shows the first line of a folded cell, so that line gives nothing away."""
+    if cell_type == "code":
+        return "# Solution\n" + source.removeprefix("# Solution\n")
+    return source.replace("**Solution.** ", "**Solution.**\n", 1)
 
 
 def main(wanted: list[str]) -> int:
