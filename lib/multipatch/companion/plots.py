@@ -22,7 +22,6 @@ PATCH_COLOURS = (PURPLE, SKY, INK, GREY)
 COMPARTMENT_COLOURS = {"S": BLUE, "E": ORANGE, "I": VERMILION, "R": GREEN}
 R0_LABEL = r"$\mathcal{R}_0$"
 _WIDTH = 7.0
-_COLOUR_MAP = "viridis"
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)
 
 
@@ -40,7 +39,7 @@ def use_style() -> None:
             "axes.spines.right": False,
             "legend.frameon": False,
             "lines.linewidth": 1.8,
-            "image.cmap": _COLOUR_MAP,
+            "image.cmap": "viridis",
         },
     )
 
@@ -94,31 +93,6 @@ def r0_map(axes: Axes, x: Array, y: Array, values: Array, **options: Any) -> Any
         for label in axes.clabel(line, fmt={1: R0_LABEL + " = 1"}, fontsize=10, manual=[spot]):
             label.set_path_effects([withStroke(linewidth=2.5, foreground=INK)])
     return mesh
-
-
-def r0_surface(axes: Any, x: Array, y: Array, values: Array, **options: Any) -> Any:
-    """The same values as :func:`r0_map`, on axes made with ``projection="3d"``."""
-    grid = np.meshgrid(x, y, indexing="ij")
-    surface = axes.plot_surface(
-        *grid,
-        values,
-        cmap=_COLOUR_MAP,
-        rcount=35,
-        ccount=35,
-        linewidth=0,
-        antialiased=False,
-        **options,
-    )
-    axes.computed_zorder = False
-    if values.min() < 1 < values.max():
-        axes.contour(*grid, values, levels=[1], colors=[VERMILION], linewidths=2, zorder=10)
-    for axis, intervals in ((axes.xaxis, 3), (axes.yaxis, 3), (axes.zaxis, 5)):
-        axis.set_major_locator(MaxNLocator(intervals, steps=_ROUND_STEPS))
-        axis.labelpad = 0
-    axes.tick_params(labelsize=9, pad=0)
-    axes.set_zlabel(R0_LABEL)
-    axes.set_box_aspect(None, zoom=0.8)
-    return surface
 
 
 def diagram(

@@ -1,11 +1,9 @@
 """A model from equations that the user writes."""
 
-import inspect
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from copy import deepcopy
 from functools import cached_property
 from types import MappingProxyType, SimpleNamespace
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -15,18 +13,9 @@ from ..mobility.inputs import Axis, as_vector, labels_of
 from .base import Model
 from .numerics import come_to_rest, conserved_sums, differentiate
 from .operators import Linearisation, Product
+from .user_functions import Counts, Equations, bind, own_copy
 
-Equations: TypeAlias = Callable[..., Mapping[str, Any]]
 _RESERVED = ("N", "t", "values", "compartments", "groups", "final", "to_frame")
-
-
-class _Counts(SimpleNamespace):
-    """The ``x`` that a user's functions receive."""
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(
-            f"x has no {name!r}, only {list(vars(self))}. Is it in compartments?"
-        )
 
 
 class CustomModel(Model):
@@ -89,14 +78,12 @@ class CustomModel(Model):
     ) -> None:
         self._set(compartments=tuple(compartments), infected=tuple(infected))
         self._check_names()
-        values = {name: _parameter(name, value) for name, value in (parameters or {}).items()}
+        values = {name: own_copy(name, value) for name, value in (parameters or {}).items()}
         functions = {"equations": equations, "new_infections": new_infections}
         self._set_start(population, groups)
         self._set(
             parameters=MappingProxyType(values),
-            _calls={
-                name: _bind(name, function, values) for name, function in functions.items()
-            },
+            _calls={name: bind(name, function, values) for name, function in functions.items()},
             _arguments={
                 **functions,
                 "compartments": self.compartments,
@@ -178,7 +165,7 @@ class CustomModel(Model):
 
     def _view(self, state: Array, t: float) -> SimpleNamespace:
         counts = dict(zip(self.compartments, read_only(state.copy()), strict=True))
-        return _Counts(**counts, N=state.sum(axis=0), t=t)
+        return Counts(**counts, N=state.sum(axis=0), t=t)
 
     def _evaluate(self, function: str, state: Array, t: float) -> Array:
         rates = self._calls[function](self._view(state, t))
@@ -273,35 +260,3 @@ class CustomModel(Model):
                     f"{source} gives {values[group]:g} in {self.groups.name(group)} when "
                     f"nobody is infected. {reason}"
                 )
-
-
-def _parameter(name: str, value: Any) -> Any:
-    """A private copy, with lists of numbers as arrays so that arithmetic works on them."""
-    if (
-        isinstance(value, list | tuple | np.ndarray | float)
-        and np.array(value).dtype.kind in "fiu"
-    ):
-        numbers = read_only(np.array(value))
-        if np.isnan(numbers).any():
-            where = np.argwhere(np.isnan(numbers))[0].tolist()
-            raise ValueError(f"the parameter {name}{where or ''} is nan.")
-        return numbers if numbers.ndim else numbers.item()
-    return deepcopy(value)
-
-
-def _bind(
-    argument: str, function: Equations, values: Mapping[str, Any]
-) -> Callable[[SimpleNamespace], Mapping[str, Any]]:
-    """The function with the parameters that it names filled in."""
-    if not callable(function):
-        raise ValueError(f"{argument} must be a function, not a {type(function).__name__}.")
-    wanted = list(inspect.signature(function).parameters.values())[1:]
-    takes_all = any(p.kind is p.VAR_KEYWORD for p in wanted)
-    names = [p.name for p in wanted if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
-    for p in wanted:
-        if p.name in names and p.name not in values and p.default is p.empty:
-            raise ValueError(
-                f"{argument} asks for {p.name!r}, but parameters has {list(values)}."
-            )
-    chosen = {name: value for name, value in values.items() if takes_all or name in names}
-    return lambda x: function(x, **chosen)
