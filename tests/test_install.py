@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import venv
+from urllib.parse import quote
 
 import pytest
 from bs4 import BeautifulSoup
@@ -53,7 +54,7 @@ def test_a_wheel_and_a_git_url_both_give_the_whole_book(tmp_path):
     assert "2.1769" in run(tools / "multipatch", "table", "2", cwd=tmp_path)
 
     run(tools / "pip", "uninstall", "--yes", "multipatch")
-    install(tools, f"multipatch[book] @ git+{ROOT.as_uri()}")
+    install(tools, f"multipatch[book] @ git+file://localhost{quote(ROOT.as_posix())}")
     run(tools / "multipatch", "init", "second", cwd=tmp_path)
     assert book_files(tmp_path / "second") == book_files(ROOT)
     run(tools / "multipatch", "check", "3-3-bounds", cwd=tmp_path / "second")

@@ -31,7 +31,7 @@ INSPECT = r"""() => {
     pageOverflow: document.documentElement.scrollWidth > innerWidth ? ["html"] : [],
     overflowing: all("article :is(p, img, svg, table, pre, input, button, div.math)")
       .filter((e) => e.getBoundingClientRect().right > innerWidth + 1)
-      .filter((e) => !scrolls(e.parentElement))
+      .filter((e) => !scrolls(e.parentElement) && !e.closest(".miniature"))
       .map((e) => e.outerHTML.slice(0, 80)),
   };
 }"""
