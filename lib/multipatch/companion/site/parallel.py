@@ -1,5 +1,7 @@
 """What the pinned Sphinx and its extensions need in order to execute pages side by side."""
 
+import gc
+import os
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,17 @@ def allow(app: Sphinx) -> None:
     if proofs := app.registry.domains.get("prf"):
         # sphinx-proof merges its data elsewhere, and omits the method that Sphinx calls.
         setattr(proofs, "merge_domaindata", lambda *_: None)  # noqa: B010
+
+    app.builder.allow_parallel = False  # writing is quicker than forking for it
+    main_process = os.getpid()
+
+    def travel_light(*_: Any) -> None:
+        # A worker sends back all that it holds, and each exercise drags its page along.
+        if os.getpid() != main_process:
+            getattr(app.env, "sphinx_exercise_registry", {}).clear()
+
+    app.connect("source-read", travel_light)
+    app.connect("env-merge-info", lambda *_: gc.freeze())  # merged pages are never garbage
 
     def one_page_each(names: list[str], workers: int) -> list[Any]:
         # Sphinx's few large batches leave workers idle. It starts the first tasks at once
