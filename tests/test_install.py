@@ -29,7 +29,8 @@ def install(tools, *requirement):
 
 
 def text(path):
-    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article.text
+    """A page's words. Line breaks vary with how a kernel happens to flush its output."""
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article.text.split()
 
 
 def test_a_wheel_and_a_git_url_both_give_the_whole_book(tmp_path):
