@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .evidence import Outcome, json_number
+from .evidence import Outcome, changed_verdicts, json_number
 from .printed import Claim, PageData, all_page_data
 from .records import records
 
@@ -56,11 +56,13 @@ def audit(
         failure = cell_failure(f"book/{page}.ipynb", notebook)
         data = recorded.get(page, PageData())
         outcomes = [Outcome(**o) for batch in records(notebook, "outcomes") for o in batch]
-        result.results += [(data.claims[o.key], o) for o in outcomes if o.key in data.claims]
+        pairs = [(data.claims[o.key], o) for o in outcomes if o.key in data.claims]
+        result.results += pairs
         if failure:
             result.problems.append(failure)
             continue
-        found = _claim_problems(data, outcomes) + _exhibit_problems(data, notebook)
+        found = _miscounted_claims(data, outcomes) + changed_verdicts(pairs)
+        found += _exhibit_problems(data, notebook)
         changed = {name for names in records(notebook, "changed") for name in names}
         if unplanned := sorted(changed - set(overridden)):
             found.append(
@@ -93,19 +95,12 @@ def cell_failure(name: str, notebook: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _claim_problems(data: PageData, outcomes: list[Outcome]) -> list[str]:
+def _miscounted_claims(data: PageData, outcomes: list[Outcome]) -> list[str]:
     times = Counter(outcome.key for outcome in outcomes)
-    miscounted = [
+    return [
         f"claim {key!r} is checked {times[key]} times, not once."
         for key in data.claims
         if times[key] != 1
-    ]
-    pairs = [(data.claims[o.key], o) for o in outcomes if o.key in data.claims]
-    return miscounted + [
-        f"{claim.id} is recorded as {claim.verdict}, but comes out as {outcome.verdict}: "
-        f"printed {claim.printed or claim.what}, recomputed {outcome.recomputed}."
-        for claim, outcome in pairs
-        if outcome.verdict not in (None, claim.verdict)
     ]
 
 

@@ -111,6 +111,17 @@ def judge(claim: Claim, evidence: Evidence) -> Outcome:
     return Outcome(claim.key, after if after == "differs" else "corrected", value, stated, both)
 
 
+def changed_verdicts(pairs: Sequence[tuple[Claim, Outcome]]) -> list[str]:
+    """A sentence for each claim that came to another verdict than its recorded one."""
+    return [
+        f"{claim.id} ({claim.where}) is recorded as {claim.verdict}, but comes out as "
+        f"{outcome.verdict}: printed {claim.printed or claim.what}, "
+        f"recomputed {outcome.recomputed}."
+        for claim, outcome in pairs
+        if outcome.verdict not in (None, claim.verdict)
+    ]
+
+
 def json_number(value: float) -> float | str:
     """A number as JSON can hold it: infinity becomes ``"inf"``."""
     return value if math.isfinite(value) else str(value)

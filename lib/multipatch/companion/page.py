@@ -16,7 +16,16 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from . import markdown, plots
-from .evidence import Corrected, Evidence, Spread, StandIn, Statement, Trials, judge
+from .evidence import (
+    Corrected,
+    Evidence,
+    Spread,
+    StandIn,
+    Statement,
+    Trials,
+    changed_verdicts,
+    judge,
+)
 from .layout import BookError, find_book
 from .printed import page_data
 from .records import EXPORT_FIGURE, KEEP_GOING, RECORD, changed_inputs
@@ -82,13 +91,7 @@ class Page:
         if self._changed:
             text += f"\n\n*No verdicts: this run changes {', '.join(self._changed)}.*"
         _show(text, {"outcomes": [asdict(o) for _, o in pairs], "changed": self._changed})
-        broken = [
-            f"{claim.id} ({claim.where}) is recorded as {claim.verdict}, but comes out as "
-            f"{outcome.verdict}: printed {claim.printed or claim.what}, "
-            f"recomputed {outcome.recomputed}"
-            for claim, outcome in pairs
-            if outcome.verdict not in (None, claim.verdict)
-        ]
+        broken = changed_verdicts(pairs)
         if broken and not os.environ.get(KEEP_GOING):
             raise VerdictChanged("\n".join(broken))
 
@@ -124,7 +127,6 @@ class Page:
         record = {
             "number": number,
             "alt": alt,
-            "caption": caption,
             "sha256": hashlib.sha256(picture).hexdigest(),
         }
         display(
