@@ -7,7 +7,7 @@ COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header 
 export OMP_NUM_THREADS := 1
 
 .NOTPARALLEL:
-.PHONY: book site test test-release lint test-unit test-notebooks test-site test-install refresh lab bench pins clean
+.PHONY: book site test test-release lint test-unit test-notebooks test-site test-lab test-install refresh lab bench pins clean
 
 book: $(READY)  ## Execute every notebook and write _build/html
 	$(BIN)/multipatch build
@@ -17,7 +17,7 @@ site: $(READY)  ## The same with Italy and Denver real, in _build/site/html; dow
 
 test: lint test-unit test-notebooks
 
-test-release: test-site test-install  ## What only guards a release
+test-release: test-site test-lab test-install  ## What only guards a release
 	$(PYTEST) -m release
 
 lint: $(READY)
@@ -26,7 +26,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 test-unit: $(READY)
-	$(PYTEST) -m "not (notebooks or release or site or install)"
+	$(PYTEST) -m "not (notebooks or release or site or install or lab)"
 
 test-notebooks: $(READY)
 	$(PYTEST) --dist loadscope --nbval book
@@ -35,14 +35,17 @@ test-notebooks: $(READY)
 test-site: book
 	$(PYTEST) -m site
 
+test-lab: $(READY)-lab
+	$(PYTEST) -m lab
+
 test-install: book  ## Build the book again from a wheel in a new environment; needs the network
 	$(BIN)/pytest -q -m install
 
 refresh: $(READY)  ## Store fresh outputs in the notebooks; ONLY="3-3-bounds" picks some
 	$(BIN)/multipatch refresh $(ONLY)
 
-lab: $(READY)-lab  ## Open the notebooks in JupyterLab
-	$(BIN)/jupyter lab book
+lab: $(READY)-lab  ## Open a working copy of the notebooks, in workbook/, in JupyterLab
+	$(BIN)/multipatch lab
 
 bench: $(READY)-bench  ## The figures of docs/performance.md; ONLY="grid scale" picks some
 	$(BIN)/python -m benchmarks $(ONLY)
@@ -50,6 +53,7 @@ bench: $(READY)-bench  ## The figures of docs/performance.md; ONLY="grid scale" 
 pins:  ## Pin the packages anew; needs uv
 	$(COMPILE) pyproject.toml --extra book --extra dask --extra test -o requirements.txt
 	$(COMPILE) pyproject.toml --extra lab -c requirements.txt -o requirements-lab.txt
+	$(COMPILE) pyproject.toml --extra otter -c requirements.txt -o requirements-otter.txt
 	$(COMPILE) pyproject.toml --extra bench -c requirements.txt -o requirements-bench.txt
 
 clean:

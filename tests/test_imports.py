@@ -30,11 +30,13 @@ MAY_IMPORT = {
         "companion.notebooks",
         "cli",
     ],
+    "companion.course": [f"companion{p}" for p in ("", ".claims", ".notebooks", ".site")],
     "report": ["__init__", *MATHEMATICS, "files.tables", "companion", "companion.notebooks"],
     "commands": [
         "__init__",
         "report",
-        *(f"companion{p}" for p in ("", ".claims", ".notebooks", ".site")),
+        "files.tables",
+        *(f"companion{p}" for p in ("", ".claims", ".course", ".notebooks", ".site")),
     ],
     "cli": ["__init__", "commands", "companion"],
 }

@@ -26,7 +26,7 @@ CONTAINER = json.loads((ROOT / ".devcontainer/devcontainer.json").read_text("utf
 
 
 def build(root: Path, monkeypatch: pytest.MonkeyPatch, repository: str) -> str:
-    """Build, and return the one cell that the download adds to the untouched notebook."""
+    """Build, and return the note on what to install that the download adds."""
     monkeypatch.setenv(REPOSITORY, repository)
     monkeypatch.setenv(BRANCH, "main")
     source = root / "book/tiny.ipynb"
@@ -37,9 +37,9 @@ def build(root: Path, monkeypatch: pytest.MonkeyPatch, repository: str) -> str:
     (offered,) = (link for link in links(root, "tiny") if link.startswith("../_sources"))
     download = nbformat.read(root / "_build/html/book" / offered, as_version=4)
     nbformat.validate(download)
-    note = download.cells.pop(1)
-    assert download == nbformat.read(source, as_version=4)
-    return note.source
+    own = [cell.source for cell in nbformat.read(source, as_version=4).cells]
+    assert [cell.source for cell in download.cells if cell.source in own] == own
+    return download.cells[1].source
 
 
 def links(root: Path, page: str) -> list[str]:
@@ -54,20 +54,27 @@ def outside(root: Path, page: str) -> list[str]:
 
 @pytest.fixture
 def book(tmp_path: Path) -> Path:
-    for folder in ("binder", ".devcontainer"):
+    for folder in ("binder", ".devcontainer", ".github"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     return write_book(tmp_path)
 
 
 @pytest.mark.release
-def test_a_chapter_links_to_its_source_binder_and_codespaces(book, monkeypatch):
+def test_a_chapter_links_to_its_source_binder_colab_and_codespaces(book, monkeypatch):
     note = build(book, monkeypatch, "OWNER/NAME")
     assert outside(book, "tiny") == [
         f"{SOURCE}tiny.ipynb",
         "https://mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/tiny.ipynb",
+        "https://colab.research.google.com/github/OWNER/NAME/blob/plain-notebooks/book/tiny.ipynb",
         "https://codespaces.new/OWNER/NAME/tree/main?quickstart=1",
     ]
+    (plain,) = (link for link in links(book, "tiny") if link.startswith("../_plain"))
+    first = nbformat.read(book / "_build/html/book" / plain, as_version=4).cells[0]
+    assert "source = 'git+https://github.com/OWNER/NAME@main'" in first.source
+    page = (book / "_build/html/_sources/book/index.md").read_text("utf-8")
+    assert "(https://owner.github.io/NAME/book/tiny.html)" in page
+    assert "<!--" not in page
     assert outside(book, "index") == [f"{SOURCE}index.md"]
     assert 'install "multipatch[book,lab] @ git+https://github.com/OWNER/NAME@main"' in note
 
@@ -92,6 +99,7 @@ def test_addresses_take_any_branch_and_file():
     assert default.source("a b.md").endswith("/blob/HEAD/a%20b.md")
     assert default.codespace().endswith("/OWNER/NAME?quickstart=1")
     assert default.git_url().endswith("/OWNER/NAME")
+    assert Repository("Me/me.github.io").website("a.html") == "https://me.github.io/a.html"
     assert other.binder("a b.ipynb").endswith("/a%2Fb?urlpath=lab/tree/a%2520b.ipynb")
 
 
@@ -106,7 +114,8 @@ def test_the_set_up_commands_name_files_and_extras_that_exist():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     script = ROOT / "binder/postBuild"
     assert os.access(script, os.X_OK)
-    for command in (script.read_text("utf-8"), CONTAINER["updateContentCommand"]):
+    (installs,) = (line for line in script.read_text("utf-8").splitlines() if " pip " in line)
+    for command in (installs, CONTAINER["updateContentCommand"]):
         words = shlex.split(command, comments=True)
         assert (ROOT / words[words.index("-c") + 1]).is_file()
         assert set(re.findall(r"\w+", words[-1])) <= project["optional-dependencies"].keys()
@@ -120,6 +129,23 @@ def test_the_workflow_tells_the_site_its_repository():
     (step,) = (s for s in workflow["jobs"]["site"]["steps"] if s.get("run") == "make site")
     assert step["env"][REPOSITORY] == "${{ github.repository }}"
     assert step["env"][BRANCH] == "${{ github.ref_name }}"
+
+
+def test_the_workflow_pushes_the_plain_notebooks_where_colab_looks(tmp_path):
+    workflow = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_bytes())
+    shell, script, folder, branch = workflow["jobs"]["plain"]["steps"][-1]["run"].split()
+    git("init", "--bare", "origin", cwd=tmp_path)
+    git("clone", "origin", "clone", cwd=tmp_path)
+    clone = tmp_path / "clone"
+    git("commit", "--allow-empty", "--message", "The book", cwd=clone)
+    for name in ("old.ipynb", "new.ipynb"):
+        shutil.rmtree(clone / folder, ignore_errors=True)
+        (clone / folder / "book").mkdir(parents=True)
+        (clone / folder / "book" / name).write_text("{}")
+        subprocess.run([shell, ROOT / script, folder, branch], cwd=clone, check=True)
+    assert f"/blob/{branch}/book/new.ipynb" in Repository("OWNER/NAME").colab("book/new.ipynb")
+    for commit, files in ((branch, b"book/new.ipynb\n"), (f"{branch}^", b"book/old.ipynb\n")):
+        assert git("ls-tree", "-r", "--name-only", commit, cwd=tmp_path / "origin") == files
 
 
 def test_the_workflow_tests_and_builds_once_a_week():

@@ -31,12 +31,29 @@ jobs:
       - uses: actions/checkout@v7
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: make site
-        env:  # for the links to the source, Binder and Codespaces
+        env:  # for the links to the source, Binder, Colab and Codespaces
           MULTIPATCH_REPOSITORY: ${{ github.repository }}
           MULTIPATCH_BRANCH: ${{ github.ref_name }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/site/html
+
+  plain:  # Colab opens only notebooks that are on GitHub, so they get a branch of their own
+    if: github.event_name == 'push'
+    needs: test
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v7
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - run: python -m pip install --quiet -c requirements.txt -e ".[book]"
+      - run: multipatch exercises _build/plain --plain
+        env:
+          MULTIPATCH_REPOSITORY: ${{ github.repository }}
+          MULTIPATCH_BRANCH: ${{ github.ref_name }}
+      - run: bash .ci/push-folder _build/plain plain-notebooks
 
   publish:
     if: github.event_name == 'push'

@@ -11,6 +11,8 @@ from .commands.report_options import add_report_options
 from .commands.table_options import add_table_options
 from .companion.layout import BookError
 
+_EXTRAS = {"lab": "book,lab", "marks": "otter"}
+
 
 def parser() -> argparse.ArgumentParser:
     """Every command. Each is the function of its name in the module that ``add`` is given."""
@@ -112,13 +114,48 @@ def parser() -> argparse.ArgumentParser:
         add("report", "report", "Analyse a region: write a web page, and a CSV of its zones.")
     )
 
-    for name, summary in (
-        ("init", "Write a full, editable copy of the book."),
-        ("exercises", "Write a copy of the book for students, without the solutions."),
-    ):
-        add(name, "copies", summary).add_argument(
-            "folder", type=Path, metavar="DIR", help="where to"
-        )
+    init = add("init", "copies", "Write a full, editable copy of the book.")
+    exercises = add(
+        "exercises", "copies", "Write a copy of the book for students, without the solutions."
+    )
+    for command in (init, exercises):
+        command.add_argument("folder", type=Path, metavar="DIR", help="where to")
+    exercises.add_argument(
+        "--plain",
+        action="store_true",
+        help="in ordinary Markdown, which needs no extension: for VS Code or Colab",
+    )
+    exercises.add_argument(
+        "--otter", action="store_true", help="add the tests with which Otter marks the answers"
+    )
+
+    lab = add("lab", "lab", "Open a working copy of the book, or a course, in JupyterLab.")
+    lab.add_argument(
+        "folder",
+        type=Path,
+        nargs="?",
+        metavar="DIR",
+        help="where the copy is kept (default: workbook, or the course that you are in)",
+    )
+    lab.add_argument("--no-start", action="store_true", help="only write the copy")
+
+    marks = add("marks", "marks", "Mark submitted notebooks with Otter, and print a CSV table.")
+    marks.add_argument(
+        "submissions", type=Path, metavar="DIR", help="the folder that holds them"
+    )
+    marks.add_argument(
+        "--course",
+        type=Path,
+        metavar="DIR",
+        help="what `exercises --otter` wrote (default: the course that you are in)",
+    )
+    marks.add_argument(
+        "--seconds",
+        type=float,
+        default=600,
+        metavar="NUMBER",
+        help="how long one notebook may run (default: 600)",
+    )
 
     for name in ("build", "new", "run", "figure", "report", "init", "exercises"):
         commands.choices[name].add_argument(
@@ -140,9 +177,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         module = import_module(f".commands.{options.module}", __package__)
         return int(getattr(module, options.command)(options))
     except ModuleNotFoundError as error:
+        extra = _EXTRAS.get(options.command, "book")
         message = (
             f"`multipatch {options.command}` needs the package {error.name}, which comes with "
-            'the extra [book]. In a clone of the project, run: pip install ".[book]"'
+            f'the extra [{extra}]. In a clone of the project, run: pip install ".[{extra}]"'
         )
     except (BookError, ValueError, OSError) as error:
         message = str(error)

@@ -5,6 +5,9 @@ from pathlib import Path
 
 # In a copy of the book that git does not track, this file names the commit it came from.
 COMMIT_FILE = "source-commit.txt"
+# What a course has beside its book.
+FIRST_NOTEBOOK = "START-HERE.ipynb"
+OTTER_FOLDER = "otter"
 
 
 class BookError(Exception):

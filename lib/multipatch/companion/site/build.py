@@ -31,6 +31,8 @@ def build(
     ``real_data``, Italy and Denver replace the synthetic places, and every verdict stays.
     ``only`` is an entry of the contents, to build alone into ``output/preview/html``.
     """
+    if not (root / "_config.yml").is_file():
+        raise BookError(f"{root} has no _config.yml. A course in plain form has no website.")
     output = (output or root / "_build").resolve()
     folder = preview.preview_folder(output) if only else output
     site = folder / "html"

@@ -65,7 +65,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", doctrees.keep_punctuation_with_formulas)
     app.connect("doctree-read", doctrees.allow_equation_numbers)
     app.connect("env-updated", summaries.read, priority=100)
-    app.connect("build-finished", launch.explain_downloads)
+    app.setup_extension("multipatch.companion.course.extension")
     app.connect("missing-reference", _newer_name, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 

@@ -1,4 +1,4 @@
-"""From the site to a running chapter: its source, Binder, Codespaces and the download."""
+"""From the site to a running chapter: its source, Binder, Colab and Codespaces."""
 
 import os
 import re
@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import nbformat
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 
 REPOSITORY = "MULTIPATCH_REPOSITORY"
 BRANCH = "MULTIPATCH_BRANCH"
+# Colab opens only what is on GitHub, so the workflow pushes the plain notebooks here.
+PLAIN_BRANCH = "plain-notebooks"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,18 @@ class Repository:
         tree = f"/tree/{quote(self.branch)}" if self.branch else ""
         return f"https://codespaces.new/{self.name}{tree}?quickstart=1"
 
+    def colab(self, file: str) -> str:
+        """The address that opens the plain form of a notebook in Colab."""
+        place = f"{self.name}/blob/{PLAIN_BRANCH}/{quote(file)}"
+        return f"https://colab.research.google.com/github/{place}"
+
+    def website(self, file: str) -> str:
+        """The address of a page on GitHub Pages."""
+        owner, name = self.name.split("/")
+        host = f"{owner.lower()}.github.io"
+        folder = "" if name.lower() == host else f"{name}/"
+        return f"https://{host}/{folder}{quote(file)}"
+
     def git_url(self) -> str:
         """The address from which pip installs."""
         branch = f"@{quote(self.branch)}" if self.branch else ""
@@ -53,6 +66,13 @@ def told_repository() -> Repository | None:
     return Repository(name.removesuffix(".git"), os.environ.get(BRANCH, "").strip())
 
 
+def publishing_repository(root: Path) -> Repository | None:
+    """The same, if the book has the workflow that publishes its site and plain notebooks."""
+    workflows = (root / ".github" / "workflows").glob("*.y*ml")
+    publishes = any(PLAIN_BRANCH.encode() in path.read_bytes() for path in workflows)
+    return told_repository() if publishes else None
+
+
 def check_repository(app: Sphinx, config: Any) -> None:
     """Refuse a malformed name before any notebook runs."""
     told_repository()
@@ -66,6 +86,8 @@ def add_links(app: Sphinx, page: str, template: str, context: Any, doctree: Any)
     links = [("Source", "fab fa-github", "See the source on GitHub", repository.source(file))]
     if file.endswith(".ipynb") and (root / "binder").is_dir():
         links.append(("Binder", "fas fa-play", "Run on Binder", repository.binder(file)))
+    if file.endswith(".ipynb") and publishing_repository(root):
+        links.append(("Colab", "fas fa-cloud", "Run in Colab", repository.colab(file)))
     if file.endswith(".ipynb") and (root / ".devcontainer").is_dir():
         hint = f"Start a codespace, then open {quote(file)}"
         links.append(("Codespaces", "fas fa-laptop-code", hint, repository.codespace()))
@@ -83,33 +105,3 @@ def add_links(app: Sphinx, page: str, template: str, context: Any, doctree: Any)
 def _alone(button: dict[str, str]) -> dict[str, str]:
     """A menu's only entry, as an icon of its own."""
     return {**button, "text": "", "label": "source-file-button"}
-
-
-def explain_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Say what to install in the copy of each notebook that the site offers."""
-    if error is not None:
-        return
-    note = _install_note(Path(app.srcdir), told_repository())
-    for page in app.env.found_docs:
-        source, copy = Path(app.env.doc2path(page)), Path(app.outdir, f"_sources/{page}.ipynb")
-        if source.suffix == ".ipynb" and copy.is_file():
-            notebook = nbformat.read(source, as_version=4)
-            cell = nbformat.v4.new_markdown_cell(note, id="what-to-install")
-            if notebook.nbformat_minor < 5:  # before cells had ids
-                del cell["id"]
-            notebook.cells.insert(1, cell)  # JupyterLab reads its settings from the first
-            nbformat.write(notebook, copy)
-
-
-def _install_note(root: Path, repository: Repository | None) -> str:
-    if repository is not None and (root / "pyproject.toml").is_file():
-        where, what = "run", f"multipatch[book,lab] @ {repository.git_url()}"
-    else:
-        where, what = "run this in a clone of the multipatch repository", ".[book,lab]"
-    return (
-        "**To run this notebook**, install multipatch, which is not on PyPI. "
-        f"With Python 3.11 or later, {where}:\n\n"
-        f'```bash\npip install "{what}"\n```\n\n'
-        "Then open the notebook with `jupyter lab`. If its chapter did not come with "
-        "multipatch, keep it inside a copy of its book, whose `data` folder it reads."
-    )

@@ -1,0 +1,107 @@
+"""Links between notebooks. In a course, a page of text is a notebook under ``reading/``."""
+
+import posixpath
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+from urllib.parse import quote, unquote, urlsplit
+
+from myst_parser.mdit_to_docutils.base import default_slugify
+
+from .ordinary import split_at_fences, substitute_in_prose
+from .summaries import shown_markdown
+
+READING = "reading"
+_LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([^()\s]+)\)")
+_HTML_LINK = re.compile(r'<a href="([^"]+)">(.*?)</a>')
+_HEADING = re.compile(r"^#+ (.+)$", re.MULTILINE)
+
+# From a file in the book and a fragment, to where a link should lead; or to None for no link.
+Destination = Callable[[str, str], str | None]
+
+
+def reading_notebook(page: str) -> str:
+    """The notebook that stands for a page of text.
+
+    Examples
+    --------
+    >>> reading_notebook("book/reference/glossary")
+    'reading/reference/glossary.ipynb'
+    """
+    return f"{READING}/{page.removeprefix('book/')}.ipynb"
+
+
+def redirect(text: str, source: str, target: str, destination: Destination) -> str:
+    """Change the links of a text that moves from the file ``source`` to ``target``."""
+
+    def change(link: re.Match[str]) -> str:
+        words, address = link[1], urlsplit(link[2])
+        if address.scheme or address.netloc:
+            return link[0]
+        file = posixpath.join(posixpath.dirname(source), unquote(address.path))
+        file = posixpath.normpath(file) if address.path else source
+        new = destination(file, unquote(address.fragment))
+        if new is None:
+            return words
+        if "://" not in new:
+            path, mark, fragment = new.partition("#")
+            relative = posixpath.relpath(path, posixpath.dirname(target) or ".")
+            new = quote(relative) + mark + fragment
+        return f"[{words}]({new})"
+
+    # JupyterLab follows only the links that are written in Markdown.
+    text = substitute_in_prose(_HTML_LINK, lambda link: f"[{link[2]}]({link[1]})", text)
+    return substitute_in_prose(_LINK, change, text)
+
+
+def among(notebooks: Mapping[str, Any]) -> Destination:
+    """Lead each link to a place in one of these notebooks, which are given by their files."""
+
+    def destination(file: str, fragment: str) -> str:
+        page, suffix = posixpath.splitext(file)
+        if suffix in (".md", ".html", ".ipynb"):
+            for candidate in (f"{page}.ipynb", reading_notebook(page)):
+                if candidate in notebooks:
+                    return candidate + _place(notebooks[candidate], fragment)
+        return file
+
+    return destination
+
+
+def back_in_the_book(file: str, fragment: str) -> str:
+    """Where a link in a course's chapter led before, so that Sphinx can follow it."""
+    if file.startswith(f"{READING}/"):
+        file = f"book/{file.removeprefix(f'{READING}/').removesuffix('.ipynb')}.md"
+    if not fragment or fragment.startswith("cell-id="):
+        return file
+    return f"{file}#{default_slugify(fragment)}"
+
+
+def _place(notebook: Any, fragment: str) -> str:
+    """A fragment of the website as JupyterLab takes it: a heading as it is spelt, or a cell."""
+    if not fragment:
+        return ""
+    for cell in notebook.cells:
+        heading = next((h for h in _headings(cell) if _slug(h) == fragment), None)
+        if heading and not re.search(r"[$`*\\]", heading):
+            return "#" + quote(heading.replace(" ", "-"))
+        if "id" in cell and (heading or _has_anchor(cell, fragment)):
+            return f"#cell-id={cell.id}"
+    return ""
+
+
+def _headings(cell: Any) -> list[str]:
+    if cell.cell_type != "markdown" or "#" not in cell.source:
+        return []
+    prose = "".join(part for part, is_fenced in split_at_fences(cell.source) if not is_fenced)
+    return _HEADING.findall(prose)
+
+
+def _slug(heading: str) -> str:
+    return default_slugify(re.sub(r"\$.*?\$", "", heading))
+
+
+def _has_anchor(cell: Any, fragment: str) -> bool:
+    text = f"{cell.source}\n{shown_markdown([cell])}"
+    caption = f"**{fragment.replace('-', ' ').capitalize()}.**"  # as in **Figure 17.**
+    return any(mark in text for mark in (f'id="{fragment}"', f":label: {fragment}\n", caption))

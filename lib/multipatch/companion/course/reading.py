@@ -1,0 +1,58 @@
+"""A page of text with all that the website adds to it, as Markdown and as a notebook."""
+
+import re
+from typing import Any
+
+import nbformat
+
+from ..claims.front_ends import with_badges
+from ..notebooks.parameters import KERNEL
+from ..site.results import Results
+from .citations import References
+from .docstrings import autodoc
+from .ordinary import Converter, Directive, split_at_fences
+from .summaries import filled_in
+
+_TO_RUN = "```python run\n"
+_BEFORE_A_HEADING = re.compile(r"^(?=#+ )", re.MULTILINE)
+
+
+def converter(references: References) -> Converter:
+    """A converter that knows the book's references and the library's docstrings."""
+
+    def code_cell(directive: Directive) -> str:
+        return f"{_TO_RUN}{directive.body}\n```"
+
+    return Converter(
+        roles=dict.fromkeys(("cite", "cite:t", "cite:p"), references.cite),
+        directives={
+            "bibliography": lambda _: references.listing(),
+            "code-cell": code_cell,
+            "eval-rst": lambda directive: autodoc(directive.body),
+            "raw": lambda _: "",  # a notebook runs no scripts
+        },
+    )
+
+
+def readable(page: str, results: Results, convert: Converter) -> str:
+    """A page such as ``book/findings``, filled in and in ordinary Markdown."""
+    source = (results.root / f"{page}.md").read_text(encoding="utf-8-sig")
+    return with_badges(convert.convert(filled_in(source, results, page)))
+
+
+def as_notebook(text: str) -> Any:
+    """A notebook with a cell for each section, since a link can lead to a cell."""
+    cells = [nbformat.v4.new_markdown_cell()]
+    for part, is_fenced in split_at_fences(text):
+        if part.startswith(_TO_RUN):
+            code = part.removeprefix(_TO_RUN).strip().removesuffix("\n```")
+            cells += [nbformat.v4.new_code_cell(code), nbformat.v4.new_markdown_cell()]
+            continue
+        continued, *sections = [part] if is_fenced else _BEFORE_A_HEADING.split(part)
+        cells[-1].source += continued
+        cells += map(nbformat.v4.new_markdown_cell, sections)
+    cells = [cell for cell in cells if cell.source.strip()]
+    for number, cell in enumerate(cells):
+        cell.update(id=f"part-{number}", source=cell.source.strip())
+    metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
