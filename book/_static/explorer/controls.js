@@ -3,8 +3,6 @@
 
 (() => {
   const CURVE_INTERVALS = 1000;
-  // A screen reader hears where a slider came to rest, and not every value on the way.
-  const ANNOUNCE_AFTER_MS = 400;
   const COMPARTMENTS = {
     S: "Susceptible",
     E: "Exposed",
@@ -30,7 +28,7 @@
     map: [part("axes")],
   };
   const presets = new Map();
-  let announcement;
+  const announce = announcer(part("status"));
 
   const format = (number) => (number === Infinity ? "∞" : number.toFixed(4));
 
@@ -120,17 +118,14 @@
   function showMap(setting) {
     const name = part("axes").value;
     const labels = MAP_LABELS[name];
-    const { lowest, highest } = Drawing.map(part("map"), {
+    const { lowest, highest, note } = Drawing.map(part("map"), {
       height: (x, y) => model.r0({ ...setting, [name]: [x, y] }),
       end: Number(sliders(name)[0].max),
       labels,
       place: setting[name],
       description: `Map of R₀ over ${labels.join(" and ")}, marked at ${setting[name].join(", ")}.`,
     });
-    let line = "The white line is R₀ = 1.";
-    if (lowest > 1) line = "R₀ > 1 all over the map.";
-    if (highest <= 1) line = "R₀ ≤ 1 all over the map.";
-    part("map-note").textContent = `You are at the dot. ${line}`;
+    part("map-note").textContent = note;
     return `The map runs from ${lowest.toFixed(2)} to ${highest.toFixed(2)}.`;
   }
 
@@ -142,9 +137,7 @@
 
   part("panel").addEventListener("input", ({ target }) => {
     if (target === part("preset")) moveSliders(presets.get(target.value));
-    const words = show();
-    clearTimeout(announcement);
-    announcement = setTimeout(() => (part("status").textContent = words), ANNOUNCE_AFTER_MS);
+    announce(show());
   });
 
   // Browsers limit how often the address may change, so wait until a slider is let go.

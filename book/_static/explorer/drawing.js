@@ -1,4 +1,4 @@
-// The explorer's two pictures: curves through time, and a map. Nothing here knows the model.
+// The pictures of the explorer and the live figures: lines, and a map. Nothing here knows the model.
 "use strict";
 
 const Drawing = (() => {
@@ -54,42 +54,79 @@ const Drawing = (() => {
     return values;
   }
 
-  /** Axes from 0 to xEnd and yEnd. Returns the functions from values to positions. */
-  function axes(svg, { left, right, top, bottom }, [xEnd, yEnd], [xLabel, yLabel]) {
-    const x = scale(0, xEnd, left, right);
-    const y = scale(0, yEnd, bottom, top);
+  /** The end of an axis from 0: the first tick that has these values, and 1, below it. */
+  function roundEnd(values) {
+    const highest = values.reduce((a, b) => Math.max(a, b), 1);
+    const step = roundStep(highest);
+    return step * Math.ceil(highest / step);
+  }
+
+  /** Each axis is {start, end, label}. Returns the functions from values to positions. */
+  function axes(svg, { left, right, top, bottom }, across, up) {
+    const x = scale(across.start ?? 0, across.end, left, right);
+    const y = scale(up.start ?? 0, up.end, bottom, top);
     let outline = `M${left},${top}V${bottom}H${right}`;
-    for (const value of ticks(0, xEnd)) {
+    for (const value of ticks(across.start ?? 0, across.end)) {
+      if (across.whole && !Number.isInteger(value)) continue;
       outline += `M${x(value)},${bottom}v4`;
       add(svg, "text", { class: "x-tick", x: x(value), y: bottom + 14 }, value);
     }
-    for (const value of ticks(0, yEnd)) {
+    for (const value of ticks(up.start ?? 0, up.end)) {
       outline += `M${left},${y(value)}h-4`;
       add(svg, "text", { class: "y-tick", x: left - 7, y: y(value) }, value);
     }
     add(svg, "path", { class: "axis", d: outline });
-    add(svg, "text", { x: (left + right) / 2, y: bottom + 33 }, xLabel);
-    add(svg, "text", { transform: `translate(9 ${(top + bottom) / 2}) rotate(-90)` }, yLabel);
+    add(svg, "text", { x: (left + right) / 2, y: bottom + 33 }, across.label);
+    add(svg, "text", { transform: `translate(9 ${(top + bottom) / 2}) rotate(-90)` }, up.label);
     return { x, y };
   }
 
-  /** Draw `lines`, each {key, label, values}. The style sheet colours a line by its key. */
-  function curves(figure, { times, lines, yLabel, description }) {
+  /** A line's points, as far as where it leaves the top of the plot. */
+  function upTo(top, points) {
+    const n = points.findIndex(([, y]) => y > top * (1 + 1e-9));
+    if (n < 0) return points;
+    if (n === 0) return [];
+    const [[a, b], [c, d]] = points.slice(n - 1, n + 1);
+    return [...points.slice(0, n), [a + ((top - b) / (d - b)) * (c - a), top]];
+  }
+
+  /**
+   * Draw `lines`, each {key, label, points, dotted}, and a ring at each of `places`.
+   * The style sheet colours a line by its key. The legend has each label once.
+   */
+  function chart(figure, { across, up, lines, places = [], description }) {
     const svg = figure.querySelector("svg");
     clear(svg, description);
-    const highest = Math.max(1, ...lines.flatMap((line) => line.values));
-    const step = roundStep(highest);
-    const ends = [times.at(-1), step * Math.ceil(highest / step)];
-    const { x, y } = axes(svg, CURVES_FRAME, ends, ["Time (days)", yLabel]);
+    const end = up.end ?? roundEnd(lines.flatMap(({ points }) => points.map(([, y]) => y)));
+    const { x, y } = axes(svg, CURVES_FRAME, across, { ...up, end });
+    for (const { key, points, dotted } of lines) {
+      const shown = upTo(end, points).map(([a, b]) => [x(a).toFixed(3), y(b).toFixed(3)]);
+      add(svg, "polyline", { "data-line": key, points: shown.join(" ") });
+      for (const [cx, cy] of dotted ? shown : []) {
+        add(svg, "circle", { class: "dot", "data-line": key, cx, cy, r: 3 });
+      }
+    }
+    for (const [a, b] of places.filter(([, height]) => height <= end)) {
+      add(svg, "circle", { class: "place", cx: x(a), cy: y(b), r: 5.5 });
+    }
     const legend = figure.querySelector(".legend");
     legend.replaceChildren();
-    for (const { key, label, values } of lines) {
-      const points = values.map((value, n) => `${x(times[n]).toFixed(3)},${y(value).toFixed(3)}`);
-      add(svg, "polyline", { "data-line": key, points: points.join(" ") });
+    for (const [label, key] of new Map(lines.map((line) => [line.label, line.key]))) {
       const entry = legend.appendChild(document.createElement("span"));
       entry.dataset.line = key;
       entry.textContent = label;
     }
+  }
+
+  /** A chart through time, of `lines` that are each {key, label, values}. */
+  function curves(figure, { times, lines, yLabel, description }) {
+    const points = (values) => values.map((value, n) => [times[n], value]);
+    chart(figure, {
+      across: { end: times.at(-1), label: "Time (days)" },
+      up: { label: yLabel },
+      lines: lines.map((line) => ({ ...line, points: points(line.values) })),
+      description,
+    });
   }
 
   /** Red, green and blue for a share from 0 to 1. */
@@ -153,7 +190,15 @@ const Drawing = (() => {
     return segments;
   }
 
-  /** Draw `height(x, y)` for x and y from 0 to `end`. Returns its lowest and highest value. */
+  /** What the marks on a map mean. */
+  function mapNote(lowest, highest) {
+    let line = "The white line is R₀ = 1.";
+    if (lowest > 1) line = "R₀ > 1 all over the map.";
+    if (highest <= 1) line = "R₀ ≤ 1 all over the map.";
+    return `You are at the dot. ${line}`;
+  }
+
+  /** Draw `height(x, y)` for x and y from 0 to `end`. Returns its range, and a note on it. */
   function map(figure, { height, end, labels, place, description }) {
     const steps = Array.from({ length: MAP_CELLS + 1 }, (_, n) => (end * n) / MAP_CELLS);
     const grid = steps.map((x) => steps.map((y) => height(x, y)));
@@ -165,14 +210,14 @@ const Drawing = (() => {
 
     const svg = figure.querySelector("svg");
     clear(svg, description);
-    const { x, y } = axes(svg, MAP_FRAME, [end, end], labels);
+    const { x, y } = axes(svg, MAP_FRAME, { end, label: labels[0] }, { end, label: labels[1] });
     colourBar(svg, lowest, top);
     const position = ([i, j]) => `${x((end * i) / MAP_CELLS)},${y((end * j) / MAP_CELLS)}`;
     const line = thresholdSegments(grid).map(([a, b]) => `M${position(a)}L${position(b)}`);
     add(svg, "path", { class: "threshold", d: line.join("") });
     add(svg, "circle", { class: "place", cx: x(place[0]), cy: y(place[1]), r: 5.5 });
-    return { lowest, highest };
+    return { lowest, highest, note: mapNote(lowest, highest) };
   }
 
-  return { curves, map };
+  return { chart, curves, map, roundEnd };
 })();

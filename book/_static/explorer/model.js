@@ -1,6 +1,7 @@
 // Model (5) of Akuno et al. for two patches. Nothing here touches the page.
 //
 // A setting is {alpha, p, beta}, each a pair, where p is [p12, p21].
+// A state is S, E, I, R of patch 1, then those of patch 2.
 "use strict";
 
 const TwoPatch = (() => {
@@ -20,12 +21,30 @@ const TwoPatch = (() => {
     ];
   }
 
+  /** The setting in which each patch's residents spend the share `away[i]` of their time away. */
+  const withTimeAway = (away, beta) => ({ alpha: away, p: [1, 1], beta });
+
   /** How many of these residents are in each patch at any moment. */
-  const present = (P, people) => PATCHES.map((k) => P[0][k] * people[0] + P[1][k] * people[1]);
+  const present = (P, people) => [
+    P[0][0] * people[0] + P[1][0] * people[1],
+    P[0][1] * people[0] + P[1][1] * people[1],
+  ];
 
   /** The force of infection that one case adds to each patch. An empty patch has none. */
   const riskPerCase = (P, beta, people) =>
     present(P, people).map((crowd, k) => (crowd > 0 ? beta[k] / crowd : 0));
+
+  /** The force of infection on each patch's residents, as a function of the state. */
+  function forceOfInfection(setting) {
+    const P = residence(setting);
+    return ([S1, E1, I1, R1, S2, E2, I2, R2]) => {
+      // Deaths from the disease thin the crowd, so it is counted afresh from N(t).
+      const risk = riskPerCase(P, setting.beta, [S1 + E1 + I1 + R1, S2 + E2 + I2 + R2]);
+      const cases = present(P, [I1, I2]);
+      const force = (i) => P[i][0] * risk[0] * cases[0] + P[i][1] * risk[1] * cases[1];
+      return [force(0), force(1)];
+    };
+  }
 
   function spectralRadius([[a, b], [c, d]]) {
     return (a + d + Math.sqrt((a - d) ** 2 + 4 * b * c)) / 2;
@@ -57,7 +76,8 @@ const TwoPatch = (() => {
     const psi = pair(rates.psi);
     const mu = pair(rates.mu);
     const recruitment = pair(rates.recruitment);
-    const population = PATCHES.map((i) => recruitment[i] / mu[i]);
+    // Without births and deaths their ratio says nothing, and the population is given.
+    const population = rates.population ?? PATCHES.map((i) => recruitment[i] / mu[i]);
     const infectiousTime = PATCHES.map(
       (i) => kappa[i] / (kappa[i] + mu[i]) / (gamma[i] + psi[i] + mu[i]),
     );
@@ -77,6 +97,7 @@ const TwoPatch = (() => {
     function analyse(setting) {
       const K = nextGeneration(setting);
       return {
+        K,
         r0: spectralRadius(K),
         typeNumbers: PATCHES.map((i) => typeReproductionNumber(K, i)),
         reducible: K[0][1] * K[1][0] === 0,
@@ -84,38 +105,38 @@ const TwoPatch = (() => {
       };
     }
 
-    /** The right-hand side of (5). A state is S, E, I, R of patch 1, then those of patch 2. */
+    /** The right-hand side of (5). */
     function equations(setting) {
-      const P = residence(setting);
-      return ([S1, E1, I1, R1, S2, E2, I2, R2]) => {
-        // Deaths from the disease thin the crowd, so it is counted afresh from N(t).
-        const risk = riskPerCase(P, setting.beta, [S1 + E1 + I1 + R1, S2 + E2 + I2 + R2]);
-        const cases = present(P, [I1, I2]);
-        const change = (i, S, E, I, R) => {
-          const infections = S * (P[i][0] * risk[0] * cases[0] + P[i][1] * risk[1] * cases[1]);
-          return [
-            recruitment[i] - infections - mu[i] * S + tau[i] * R,
-            infections - (kappa[i] + mu[i]) * E,
-            kappa[i] * E - (gamma[i] + psi[i] + mu[i]) * I,
-            gamma[i] * I - (tau[i] + mu[i]) * R,
-          ];
-        };
-        return [...change(0, S1, E1, I1, R1), ...change(1, S2, E2, I2, R2)];
+      const forceIn = forceOfInfection(setting);
+      const change = (i, force, S, E, I, R) => [
+        recruitment[i] - force * S - mu[i] * S + tau[i] * R,
+        force * S - (kappa[i] + mu[i]) * E,
+        kappa[i] * E - (gamma[i] + psi[i] + mu[i]) * I,
+        gamma[i] * I - (tau[i] + mu[i]) * R,
+      ];
+      return (state) => {
+        const [S1, E1, I1, R1, S2, E2, I2, R2] = state;
+        const force = forceIn(state);
+        return [...change(0, force[0], S1, E1, I1, R1), ...change(1, force[1], S2, E2, I2, R2)];
       };
     }
 
-    /** The times, and for each patch its S, E, I, R and N at those times. */
-    function simulate(setting, days, intervals) {
+    /** The state some days later. Where it changes only slowly, the steps may be longer. */
+    function evolve(setting, state, days, stepShare = STEP_SHARE) {
       const derivative = equations(setting);
       const fastest = Math.max(
         ...PATCHES.map((i) => setting.beta[i] + kappa[i] + gamma[i] + tau[i] + psi[i] + mu[i]),
       );
-      const steps = Math.ceil(((days / intervals) * fastest) / STEP_SHARE);
-      let state = PATCHES.flatMap((i) => COMPARTMENTS.map((name) => pair(initial[name])[i]));
-      const states = [state];
+      const steps = Math.ceil((days * fastest) / stepShare);
+      for (let n = 0; n < steps; n++) state = advance(derivative, state, days / steps);
+      return state;
+    }
+
+    /** The times, and for each patch its S, E, I, R and N at those times. */
+    function simulate(setting, days, intervals) {
+      const states = [PATCHES.flatMap((i) => COMPARTMENTS.map((name) => pair(initial[name])[i]))];
       while (states.length <= intervals) {
-        for (let n = 0; n < steps; n++) state = advance(derivative, state, days / intervals / steps);
-        states.push(state);
+        states.push(evolve(setting, states.at(-1), days / intervals));
       }
       const patches = PATCHES.map((i) => {
         const [S, E, I, R] = COMPARTMENTS.map((_, c) => states.map((row) => row[4 * i + c]));
@@ -124,8 +145,8 @@ const TwoPatch = (() => {
       return { times: states.map((_, n) => (days * n) / intervals), patches };
     }
 
-    return { r0, analyse, simulate };
+    return { infectiousTime, r0, analyse, evolve, simulate };
   }
 
-  return { create, pair };
+  return { create, pair, withTimeAway, forceOfInfection };
 })();

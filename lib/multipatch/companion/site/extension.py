@@ -13,6 +13,7 @@ from ..layout import BookError, notebooks
 from ..notebooks.kernels import prepare_kernels
 from . import doctrees, findings, gallery, launch, parallel, reference, scorecard, sources
 from .folders import LedgerKeeper
+from .live import connect as connect_live_figures
 from .preview import LinksToOtherPages
 from .results import Results
 
@@ -64,6 +65,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", doctrees.fold_tables)
     app.connect("doctree-read", doctrees.keep_punctuation_with_formulas)
     app.connect("doctree-read", doctrees.allow_equation_numbers)
+    connect_live_figures(app)
     app.connect("env-updated", summaries.read, priority=100)
     app.connect("build-finished", launch.explain_downloads)
     app.connect("missing-reference", _newer_name, priority=900)
