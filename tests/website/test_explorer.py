@@ -15,6 +15,7 @@ import multipatch as mp
 from examples import SITE
 from multipatch.companion import plots
 from multipatch.companion.scenarios import akuno, two_patch, two_patch_residence
+from website.pictures import coordinates, value_at
 
 pytestmark = pytest.mark.site
 
@@ -76,16 +77,6 @@ def move_sliders(page, values):
     for name, pair in values.items():
         for patch, value in enumerate(pair, 1):
             part(page, f"{name}-{patch}").fill(f"{value:g}")
-
-
-def value_at(ticks, position):
-    return np.polyval(np.polyfit(*np.transpose(ticks), deg=1), position)
-
-
-def coordinates(picture, points):
-    """The values at the positions in an SVG attribute."""
-    x, y = np.array(re.findall(r"[\d.]+", points), dtype=float).reshape(-1, 2).T
-    return value_at(picture["x"], x), value_at(picture["y"], y)
 
 
 def r0_over(values, name, x, y):

@@ -69,7 +69,7 @@ Live.define("backward", ({ rates, away, lowest, highest, step, years }) => {
   function explain(r0, foldR0) {
     if (r0 > 1) return "Above the threshold, only the endemic state is stable.";
     if (r0 === 1) return "This is the threshold, where a few cases just replace themselves.";
-    if (r0 < foldR0) return "There is no endemic state at this R₀, so any epidemic ends in time.";
+    if (r0 < foldR0) return "At this R₀ there is no endemic state for an epidemic to rest in.";
     return (
       "At this R₀ both an endemic state and the disease-free one are stable, so the outcome " +
       "depends on where you came from."

@@ -125,7 +125,8 @@ Live.define("chance", ({ rates, away, days, runs, seed }) => {
     },
     invitation:
       "What makes the equations a better guide to the mean: larger patches, or more first " +
-      "cases? Try each alone, and then both.",
+      "cases? Try each alone, and then both. Your browser draws these runs itself, so their " +
+      "numbers differ a little from those in the text.",
     sliders: [
       ...FIRST_CASES.map((value, i) => ({
         name: `cases${i + 1}`,

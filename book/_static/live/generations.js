@@ -109,8 +109,8 @@ Live.define("generations", ({ rates, away, generations }) => {
       answer,
     },
     invitation:
-      "The factors agree once both outbreaks are spread alike over the patches. Cut the share " +
-      "of time away, and see how many generations that takes.",
+      "The factors agree once both outbreaks are spread alike over the patches. Cut the time " +
+      "away, raise β₂, and see how many generations that takes.",
     sliders: [
       ...Live.awaySliders(away),
       { name: "beta2", label: "β₂ (per day)", value: rates.beta[1], max: 3, step: 0.01 },
