@@ -6,6 +6,7 @@ parts:
       - file: book/findings
       - file: book/scorecard
       - file: book/figures
+      - file: book/places
       - file: book/explorer
   - caption: The main paper
     chapters:

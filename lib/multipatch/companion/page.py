@@ -3,7 +3,7 @@
 import hashlib
 import io
 import os
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Iterable, Mapping, MutableMapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ from .claims.evidence import (
 )
 from .claims.findings import all_findings
 from .claims.records import EXPORT_FIGURE, KEEP_GOING, RECORD, changed_inputs
+from .explorer import Setting
 from .layout import BookError, find_book
 from .printed import page_data
 from .ranges import check_finite
@@ -45,6 +46,7 @@ __all__ = [
     "OnThePage",
     "Page",
     "Proved",
+    "Setting",
     "Spread",
     "StandIn",
     "Statement",
@@ -172,6 +174,7 @@ class Page:
         number: int | None = None,
         data: pd.DataFrame | None = None,
         title: str = "",
+        explore: Iterable[Setting] = (),
     ) -> None:
         """Show a figure with its caption, and close it.
 
@@ -182,6 +185,9 @@ class Page:
         number, data, title
             For a figure of the main paper: its number there, the values that it plots, and
             a few words in Markdown for its card in the index of figures.
+        explore
+            For a figure on the two patches: the settings that it shows. The site links to
+            each that the explorer can take.
         """
         if number is not None and data is None:
             raise BookError(f"Figure {number} needs `data`: the values that it plots.")
@@ -199,6 +205,7 @@ class Page:
             "alt": alt,
             "title": title,
             "sha256": hashlib.sha256(picture).hexdigest(),
+            **_explorer_record(explore),
         }
         display(
             {"image/png": picture, "text/plain": f"<Figure: {alt}>"},
@@ -215,14 +222,15 @@ class Page:
         number: int | None = None,
         decimals: int = 4,
         title: str = "",
+        explore: Iterable[Setting] = (),
     ) -> None:
-        """Show a table under its caption. ``number`` and ``title`` are as for a figure."""
+        """Show a table under its caption. The options are as for a figure."""
         header, *rows = cells = markdown.table_cells(frame, decimals)
         place = "" if number is None else f'<span id="table-{number}"></span>'
         text = _caption("Table", number, place + caption)
         text += f"\n\n{markdown.pipe_table(header, rows)}"
         record = {"number": number, "title": title, "caption": caption, "cells": cells}
-        _show(text, {"table": record})
+        _show(text, {"table": record | _explorer_record(explore)})
 
     def answer(self, exercise: str, value: Any) -> Mark:
         """Say whether a number, or a list of them, answers an exercise; hint if it does not."""
@@ -263,6 +271,11 @@ def _caption(kind: str, number: int | None, caption: str) -> str:
     label = "" if number is None else f"**{kind} {number}.** "
     text = " ".join(caption.split())
     return f'<span class="page-caption"></span>{label}{text}'
+
+
+def _explorer_record(settings: Iterable[Setting]) -> dict[str, Any]:
+    shown = [record for setting in settings if (record := setting.as_record())]
+    return {"explorer": shown} if shown else {}
 
 
 def _show(text: str, record: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .layout import BookError, find_book, installed_book
+from .numbering import items_in
 from .ranges import Range
 
 VERDICTS = ("reproduced", "corrected", "differs", "illustrated", "unavailable")
@@ -128,6 +129,29 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Passage:
+    """Where a chapter has numbered items that it shows in no box, formula, figure or table.
+
+    Attributes
+    ----------
+    at
+        An item that the chapter does show, a heading, or a few words of a paragraph.
+    about
+        What the items are, in plain text, for the index.
+    passed_over
+        Whether the passage only covers their ground, and does not give them.
+    """
+
+    at: str
+    about: str = ""
+    passed_over: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.at, str) or not self.at.strip():
+            raise ValueError("`at` needs an item, a heading or a few words, in quotes")
+
+
+@dataclass(frozen=True)
 class PageData:
     """The file under ``data/claims`` that belongs to one notebook.
 
@@ -139,6 +163,8 @@ class PageData:
         The main paper's figures and tables that the notebook shows.
     ranges
         The values that each parameter may take.
+    places
+        The passages that have further items of the paper, by the names of those.
     """
 
     inputs: dict[str, Any] = field(default_factory=dict)
@@ -148,6 +174,7 @@ class PageData:
     tables: list[int] = field(default_factory=list)
     paper: str | None = None
     ranges: dict[str, Range] = field(default_factory=dict)
+    places: dict[str, Passage] = field(default_factory=dict)
 
 
 def papers_file(root: Path) -> Path:
@@ -186,6 +213,11 @@ def page_data(root: Path, page: str) -> PageData:
         for key, fields in content.pop("answers", {}).items():
             mistakes = [Mistake(**mistake) for mistake in fields.get("mistakes", [])]
             answers[key] = Answer(**{**fields, "mistakes": mistakes})
+        places = {}
+        for key, fields in content.pop("places", {}).items():
+            if not items_in(key):
+                raise ValueError('it names no item such as "Lemma 2.1" or "(4)"')
+            places[key] = Passage(**fields)
         key, inputs = "its header", _with_fractions(content.pop("inputs", {}))
         ranges = {}
         for name, fields in content.pop("ranges", {}).items():
@@ -196,7 +228,7 @@ def page_data(root: Path, page: str) -> PageData:
         key = "its header"
         for cited in {claim.paper for claim in claims.values()}:
             check_paper(root, cited)
-        return PageData(inputs, claims, answers, ranges=ranges, **content)
+        return PageData(inputs, claims, answers, ranges=ranges, places=places, **content)
     except (TypeError, ValueError) as error:
         raise BookError(f"data/claims/{page}.toml, at {key}: {error}.") from None
 

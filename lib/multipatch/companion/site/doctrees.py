@@ -1,6 +1,7 @@
 """Changes to a page once it has been executed and parsed."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +56,11 @@ def fold_tables(app: Sphinx, doctree: nodes.document) -> None:
             opening, middle = html('<details class="fold"><summary>'), html("</summary>")
             parent.insert(place + 2, html("</details>"))
             parent[place : place + 1] = [opening, *line.children, middle]
+
+
+def raw_html(within: nodes.Element, text: str) -> Iterator[nodes.raw]:
+    """The pieces of HTML that hold a text, such as the ``span`` with a certain id."""
+    return (piece for piece in within.findall(nodes.raw) if text in piece.astext())
 
 
 def executed_notebook(app: Any, docname: str) -> Any:

@@ -11,10 +11,23 @@ from ... import __all__ as PUBLIC_NAMES
 from ..claims.audit import audit
 from ..layout import BookError, notebooks
 from ..notebooks.kernels import prepare_kernels
-from . import doctrees, findings, gallery, launch, parallel, reference, scorecard, sources
+from . import (
+    doctrees,
+    findings,
+    gallery,
+    launch,
+    onward,
+    parallel,
+    place_index,
+    places,
+    reference,
+    scorecard,
+    sources,
+)
 from .folders import LedgerKeeper
 from .preview import LinksToOtherPages
 from .results import Results
+from .search import Search
 
 _MARKER = re.compile(r"<!-- multipatch: ([a-z-]+) -->")
 _SUMMARIES = {
@@ -27,6 +40,7 @@ _SUMMARIES = {
     "headline": scorecard.headline,
     "leading-findings": findings.leading_findings,
     "parameters": reference.parameters,
+    "places": place_index.index,
     "scorecard": scorecard.scorecard,
     "tables": gallery.tables,
 }
@@ -64,6 +78,9 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", doctrees.fold_tables)
     app.connect("doctree-read", doctrees.keep_punctuation_with_formulas)
     app.connect("doctree-read", doctrees.allow_equation_numbers)
+    app.connect("doctree-read", places.mark)
+    app.connect("doctree-read", onward.add_links)
+    Search().connect(app)
     app.connect("env-updated", summaries.read, priority=100)
     app.connect("build-finished", launch.explain_downloads)
     app.connect("missing-reference", _newer_name, priority=900)
@@ -104,7 +121,12 @@ class _Summaries:
         if checked.problems and app.config.nb_execution_mode != "off":
             raise AuditError("\n".join(checked.problems))
         self.results = Results(
-            root, executed, checked, Path(env.mystnb_config.output_folder), Path(app.outdir)
+            root,
+            executed,
+            checked,
+            Path(env.mystnb_config.output_folder),
+            Path(app.outdir),
+            places.gather(app),
         )
         for name in self.held:
             app.emit("env-purge-doc", env, name)
@@ -129,6 +151,7 @@ def _add_static_files(app: Sphinx, config: Any) -> None:
     config.html_static_path.append(str(Path(__file__).with_name("static")))
     app.add_css_file("multipatch.css", priority=900)
     app.add_js_file("multipatch.js", priority=400, loading_method="defer")  # before MathJax
+    app.add_js_file("narrow-screens.js", loading_method="defer")
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:

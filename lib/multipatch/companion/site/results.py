@@ -1,13 +1,14 @@
 """What a page with ``<!-- multipatch: NAME -->`` in it can report on."""
 
 import posixpath
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..claims.audit import Audit
 from ..claims.findings import Finding
 from ..claims.markdown import finding_anchor
+from .places import Place
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Results:
     audit: Audit
     pictures: Path
     site: Path
+    places: list[list[Place]] = field(default_factory=list)
 
     def title(self, page: str) -> str:
         """The heading of a notebook."""

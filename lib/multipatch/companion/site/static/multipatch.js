@@ -1,4 +1,4 @@
-// Links that land on a folded claim, and the scorecard's filters.
+// Links that land on their target, folded or not, and the scorecard's filters.
 (() => {
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
@@ -15,21 +15,38 @@
     if (formulas.length) await MathJax.typesetPromise(formulas);
   }
 
-  async function land() {
+  // Once readers scroll for themselves, a formula that is typeset late must not pull them back.
+  let hasScrolled = false;
+  for (const action of ["wheel", "touchmove", "keydown"]) {
+    addEventListener(action, () => (hasScrolled = true), { passive: true });
+  }
+
+  /** An element with several anchors has an empty span for each but the first. */
+  function markedBy(anchor) {
+    if (!anchor.matches("span:empty")) return anchor;
+    return anchor.nextElementSibling?.matches("img") ? anchor.nextElementSibling : anchor.parentElement;
+  }
+
+  async function land({ scroll }) {
     const id = location.hash.slice(1);
-    if (!id.startsWith("claim-")) return;
     const target = document.getElementById(id);
+    for (const earlier of all(".landed")) earlier.classList.remove("landed");
     if (!target) {
-      // The claim has moved to another chapter. The scorecard has them all.
+      // A claim may have moved to another chapter. The scorecard has them all.
       const scorecard = document.querySelector('nav a[href$="scorecard.html"]');
-      if (scorecard) location.replace(scorecard.href + location.hash);
+      if (id.startsWith("claim-") && scorecard && !form) location.replace(scorecard.href + location.hash);
       return;
     }
-    if (target.closest("[hidden]")) showAll();
-    const fold = target.closest("details");
-    if (fold) fold.open = true;
-    await typeset(fold ?? target);
-    target.scrollIntoView({ behavior: "instant" });
+    if (form && target.closest("[hidden]")) showAll();
+    const folds = all("details").filter((fold) => fold.contains(target));
+    for (const fold of folds) fold.open = true;
+    const place = markedBy(target);
+    if (place.closest("article section")) place.classList.add("landed");
+    hasScrolled = false;
+    await typeset(folds[0] ?? target);
+    await document.fonts.ready;
+    const isStillWanted = location.hash.slice(1) === id && !hasScrolled;
+    if (scroll && isStillWanted) (place.closest("tr") ?? place).scrollIntoView({ behavior: "instant" });
   }
 
   const form = document.getElementById("scorecard-filters");
@@ -117,6 +134,8 @@
       form.scrollIntoView({ behavior: "instant" });
     }
   }
-  addEventListener("hashchange", land);
-  land();
+  addEventListener("hashchange", () => land({ scroll: true }));
+  // After Back or a reload, the browser returns to where the reader was.
+  const [arrival] = performance.getEntriesByType("navigation");
+  land({ scroll: !["back_forward", "reload"].includes(arrival?.type) });
 })();
