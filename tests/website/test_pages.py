@@ -35,6 +35,12 @@ INSPECT = r"""() => {
   };
 }"""
 
+ALL_THAT_SCROLLS_SAYS_SO = """() =>
+  [...document.querySelectorAll("article *:not(.miniature *)")]
+  .filter((e) => e.scrollWidth > e.clientWidth + 6)
+  .filter((e) => ["auto", "scroll"].includes(getComputedStyle(e).overflowX))
+  .every((e) => e.tabIndex === 0 && getComputedStyle(e).maskImage !== "none")"""
+
 
 @cache
 def parsed(path):
@@ -51,6 +57,7 @@ def test_a_page_shows_properly_on_a_phone(visit, path):
     page = visit(path, width=390)
     page.evaluate('document.querySelectorAll("details").forEach((fold) => fold.open = true)')
     page.wait_for_function('!document.querySelector(".tex")')  # typeset as their folds open
+    page.wait_for_function(ALL_THAT_SCROLLS_SAYS_SO)
     found = page.evaluate(INSPECT)
     assert {fault: cases for fault, cases in found.items() if cases} == {}
 

@@ -151,7 +151,7 @@ def _add_static_files(app: Sphinx, config: Any) -> None:
     config.html_static_path.append(str(Path(__file__).with_name("static")))
     app.add_css_file("multipatch.css", priority=900)
     app.add_js_file("multipatch.js", priority=400, loading_method="defer")  # before MathJax
-    app.add_js_file("narrow-screens.js", loading_method="defer")
+    app.add_js_file("narrow-screens.js", priority=400, loading_method="defer")
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:

@@ -14,6 +14,7 @@ from ..._common.phrases import counted
 from ..claims.findings import all_findings
 from ..claims.markdown import anchor, finding_anchor
 from ..claims.records import RECORD, records
+from ..layout import BookError
 from ..printed import all_page_data
 from .doctrees import executed_notebook, raw_html
 from .results import link
@@ -35,8 +36,11 @@ def _link_to_evidence(app: Sphinx, doctree: nodes.document, notebook: Any) -> No
     if not stated:
         return
     root, docname = Path(app.srcdir), app.env.docname
-    findings = all_findings(root)
-    claims = [claim for data in all_page_data(root).values() for claim in data.claims.values()]
+    try:
+        findings, recorded = all_findings(root), all_page_data(root)
+    except BookError:
+        return  # the audit reports a faulty record, in one line
+    claims = [claim for data in recorded.values() for claim in data.claims.values()]
     has_scorecard = "book/scorecard" in app.env.found_docs and not app.config.multipatch_only
     for name in stated:
         behind = [claim for claim in claims if claim.finding_id == name]

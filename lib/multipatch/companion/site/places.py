@@ -13,7 +13,7 @@ from sphinx.util import logging
 
 from ..claims.markdown import anchor
 from ..claims.records import records
-from ..layout import pages
+from ..layout import BookError, pages
 from ..numbering import NUMBER, Item, items_in
 from ..printed import PageData, page_data, papers
 from .doctrees import executed_notebook, raw_html
@@ -54,8 +54,11 @@ def mark(app: Sphinx, doctree: nodes.document) -> None:
     docname, root = app.env.docname, Path(app.srcdir)
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
-    data = page_data(root, docname.removeprefix("book/"))
-    main_paper = next(iter(papers(root)), "")
+    try:
+        data = page_data(root, docname.removeprefix("book/"))
+        main_paper = next(iter(papers(root)), "")
+    except BookError:
+        return  # the audit reports a faulty record, in one line
     paper = data.paper or main_paper
     found = list(_exhibits(doctree, executed_notebook(app, docname), paper))
     if data.paper:  # without one, a chapter's numbers are its own

@@ -6,7 +6,13 @@
     { selector: ".highlight > pre" },
     { selector: "span.math, table:has(.claim) td > p" },
   ];
-  const SLACK = 2; // pixels of rounding, which hide nothing
+  const SLACK = 6; // pixels by which rounding or a slanted letter may stick out
+
+  // To centre a numbered formula, MathJax keeps as much room on its left as the number takes.
+  // This runs before MathJax reads its settings.
+  if (matchMedia("(max-width: 600px)").matches && window.MathJax && !MathJax.version) {
+    MathJax.chtml = { ...MathJax.chtml, displayAlign: "left" };
+  }
 
   /** The style sheet fades each edge that has more behind it. */
   function markEdges(box) {

@@ -39,7 +39,9 @@ const Words = (({ pages }) => {
       if (kind === "heading" || !found.length) {
         found.push({ page, heading: text, chapter: found[0]?.heading, passages: [] });
       }
-      found.at(-1).passages.push({ anchor, kind, text, words: wordsOf(text) });
+      // A function is known by its name. Its arguments are described below it.
+      const own = kind === "term" ? text.replace(/(?<=\w)\(.*/, "") : text;
+      found.at(-1).passages.push({ anchor, kind, text: own, words: wordsOf(own) });
     }
     return found;
   });
@@ -86,15 +88,16 @@ const Words = (({ pages }) => {
     const shown = isTitle ? after.find(({ kind }) => kind === "text") : passage;
     return {
       address: `${section.page.address}#${passage.anchor}`,
-      title: passage.kind === "term" ? passage.text.split("(")[0] : section.heading,
-      chapter: section.chapter ?? "",
+      title: passage.kind === "term" ? passage.text : section.heading,
+      chapter: section.chapter ?? (passage.kind === "term" ? section.heading : ""),
       snippet: snippet(shown?.text ?? "", terms),
     };
   }
 
   /** The best passage of each section that has all the words, best first. */
   function search(query) {
-    const phrase = wordsOf(query);
+    // A chapter's title has the number of its section, without that word.
+    const phrase = wordsOf(query.replace(/\bsec(tions?|\.)?\s*(?=\d)/i, ""));
     const telling = phrase.filter(({ plain }) => !stopwords.includes(plain));
     const terms = telling.length ? telling : phrase;
     const found = [];
@@ -115,11 +118,12 @@ const Words = (({ pages }) => {
   function mentions(item) {
     const name = item.kind === "equation" ? `(${item.number})` : item.name;
     const cites = new RegExp(`${name.replace(/[.()]/g, "\\$&")}(?!\\.?\\d)`);
+    const isItself = (text) => text === item.name || text.startsWith(`${item.name}. `);
     return sections
       .filter(({ page }) => page.paper === item.paper)
       .flatMap((section) => {
         const passage = section.passages.find(({ kind, text }) =>
-          kind === "text" && text !== item.name && cites.test(text));
+          kind === "text" && !isItself(text) && cites.test(text));
         return passage ? [hit(section, passage, wordsOf(item.number))] : [];
       });
   }
