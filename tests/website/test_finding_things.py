@@ -6,10 +6,10 @@ from functools import cache
 
 import pytest
 from bs4 import BeautifulSoup
-from numbered import ITEMS
 from playwright.sync_api import expect
 
 from examples import SITE
+from numbered import ITEMS
 
 pytestmark = pytest.mark.site
 
