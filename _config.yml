@@ -32,6 +32,7 @@ sphinx:
     autodoc_member_order: bysource
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_theme_options:
       navbar_persistent: []

@@ -1,5 +1,6 @@
 """What a notebook uses to show its claims, figures and tables, and to mark exercises."""
 
+import copy
 import hashlib
 import io
 import os
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -32,6 +34,7 @@ from .claims.evidence import (
     judge,
 )
 from .claims.findings import all_findings
+from .claims.front_ends import FRONT_END, PLAIN, for_front_end
 from .claims.records import EXPORT_FIGURE, KEEP_GOING, RECORD, changed_inputs
 from .explorer import Setting
 from .layout import BookError, find_book
@@ -83,11 +86,14 @@ class Page:
         The notebook's ``globals()``. A parameter there that is outside its range is an error,
         and one number in place of a list becomes that list. If a parameter is not the one under
         which the verdicts were recorded, the page says so at once, and gives no verdicts.
+        If ``shown_in`` is "jupyterlab" or "plain" there, evidence folds in that editor.
 
     Attributes
     ----------
     changed
         The names of the parameters that differ from the recorded ones.
+    answers
+        The last value that :meth:`answer` was given for each exercise. Otter marks these.
     """
 
     def __init__(self, name: str, namespace: MutableMapping[str, Any]) -> None:
@@ -95,6 +101,8 @@ class Page:
         self._data = page_data(root, name)
         self._findings = all_findings(root)
         self._name = name
+        self._front_end = namespace.get(FRONT_END)
+        self.answers: dict[str, Any] = {}
         self._check_parameters(namespace)
         self.changed = changed_inputs(self._data.inputs, namespace)
         self._warn_of_changes()
@@ -121,7 +129,7 @@ class Page:
             text = markdown.folded(markdown.evidence_line(pairs), text)
         if self.changed:
             text += f"\n\n*No verdicts: this run changes {', '.join(self.changed)}.*"
-        _show(text, {"outcomes": [asdict(o) for _, o in pairs], "changed": self.changed})
+        self._show(text, {"outcomes": [asdict(o) for _, o in pairs], "changed": self.changed})
         broken = changed_verdicts(pairs)
         if broken and not os.environ.get(KEEP_GOING):
             raise VerdictChanged("\n".join(broken))
@@ -163,7 +171,9 @@ class Page:
                     f"data/findings has no {key!r} for the paper {self._data.paper}. "
                     f"It has {list(own)}."
                 )
-            _show(markdown.callout(own[key], f"book/{self._name}"), {"finding": own[key].id})
+            self._show(
+                markdown.callout(own[key], f"book/{self._name}"), {"finding": own[key].id}
+            )
 
     def figure(
         self,
@@ -212,7 +222,7 @@ class Page:
             metadata={"image/png": {"alt": alt}, RECORD: {"figure": record}},
             raw=True,
         )
-        _show(_caption("Figure", number, caption), {})
+        self._show(_caption("Figure", number, caption), {})
 
     def table(
         self,
@@ -230,13 +240,20 @@ class Page:
         text = _caption("Table", number, place + caption)
         text += f"\n\n{markdown.pipe_table(header, rows)}"
         record = {"number": number, "title": title, "caption": caption, "cells": cells}
-        _show(text, {"table": record | _explorer_record(explore)})
+        self._show(text, {"table": record | _explorer_record(explore)})
 
     def answer(self, exercise: str, value: Any) -> Mark:
         """Say whether a number, or a list of them, answers an exercise; hint if it does not."""
         right, message = mark(self._entry(self._data.answers, "answer", exercise), value)
+        # A later exercise may change a list or an array in place.
+        is_mutable = isinstance(value, list | np.ndarray | pd.Series)
+        self.answers[exercise] = copy.deepcopy(value) if is_mutable else value
         print(message)
         return Mark(right)
+
+    def _show(self, text: str, record: dict[str, Any]) -> None:
+        shown = {"text/markdown": for_front_end(text, self._front_end)}
+        display(shown, metadata={RECORD: record} if record else {}, raw=True)
 
     def _warn_of_changes(self) -> None:
         # A word chooses between data sets, and a chapter is written for each of them.
@@ -244,11 +261,13 @@ class Page:
         if names:
             whose = "the paper's values" if self._data.claims else "the chapter's own values"
             listed = ", ".join(f"`{name}`" for name in names)
+            # In plain form, the numbers in the prose are part of its text.
+            follow = "The outputs" if self._front_end == PLAIN else "The numbers and figures"
             text = (
-                f"> **You have changed {listed}.** The numbers and figures below follow your "
+                f"> **You have changed {listed}.** {follow} below follow your "
                 f"values. The words still describe {whose}, and may no longer be true."
             )
-            _show(text, {})
+            self._show(text, {})
 
     def _check_parameters(self, namespace: MutableMapping[str, Any]) -> None:
         for name in self._data.inputs:
@@ -276,7 +295,3 @@ def _caption(kind: str, number: int | None, caption: str) -> str:
 def _explorer_record(settings: Iterable[Setting]) -> dict[str, Any]:
     shown = [record for setting in settings if (record := setting.as_record())]
     return {"explorer": shown} if shown else {}
-
-
-def _show(text: str, record: dict[str, Any]) -> None:
-    display({"text/markdown": text}, metadata={RECORD: record} if record else {}, raw=True)

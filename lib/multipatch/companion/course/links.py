@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote, urlsplit
 from myst_parser.mdit_to_docutils.base import default_slugify
 
 from .ordinary import split_at_fences, substitute_in_prose
-from .summaries import shown_markdown
+from .summaries import shown_markdown, stated_items
 
 READING = "reading"
 _LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([^()\s]+)\)")
@@ -102,6 +102,8 @@ def _slug(heading: str) -> str:
 
 
 def _has_anchor(cell: Any, fragment: str) -> bool:
+    if fragment in (item.anchor for item in stated_items(cell)):
+        return True
     text = f"{cell.source}\n{shown_markdown([cell])}"
     caption = f"**{fragment.replace('-', ' ').capitalize()}.**"  # as in **Figure 17.**
     return any(mark in text for mark in (f'id="{fragment}"', f":label: {fragment}\n", caption))
