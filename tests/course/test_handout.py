@@ -2,6 +2,7 @@
 
 import re
 import sys
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -38,10 +39,12 @@ def addresses(path):
 
 
 def has_place(path, fragment):
-    cells = read_notebook(path).cells
-    lines = "\n".join(prose(path)).splitlines()
-    headings = [line.lstrip("#")[1:].replace(" ", "-") for line in lines if line[:1] == "#"]
-    return fragment in headings or fragment in [f"cell-id={cell.id}" for cell in cells]
+    return fragment in cell_links(path)
+
+
+@cache
+def cell_links(path):
+    return [f"cell-id={cell.id}" for cell in read_notebook(path).cells]
 
 
 def test_the_first_notebook_lists_the_chapters_in_order(course):
@@ -99,6 +102,9 @@ def test_the_pages_to_read_are_filled_in(course):
     assert "<https://doi.org/10.21203/rs.3.rs-1954140/v1>" in text("reference/bibliography")
     claims = sum(len(page.claims) for page in all_page_data(ROOT).values())
     assert text("scorecard").count('class="claim"') == claims
+    for page in ("scorecard", "figures", "instructors"):
+        assert "5.2 Two patches: curves and tables" in text(page)
+    assert "[Theorem 4.3](../book/paper/4-2-endemic.ipynb#cell-id=" in text("places")
     assert "transpose" in text("findings")
     for name in PUBLIC_NAMES:
         assert f"### {name}\n" in text("reference/api").replace("\\_", "_")
@@ -166,7 +172,7 @@ def test_a_working_copy_follows_its_book_and_keeps_the_readers_changes(tmp_path,
     for heading in ("Newer", "Newest"):
         (book / "book/index.md").write_text(f"# {heading}")
         assert main(["lab", "--no-start"]) == 0
-        assert prose(book / "workbook/reading/index.ipynb")[0] == f"# {heading}"
+        assert prose(book / "workbook/reading/index.ipynb")[0].endswith(f"# {heading}")
         assert (book / "workbook/book/tiny.ipynb").read_text() == "my work"
 
 

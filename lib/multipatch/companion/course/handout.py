@@ -11,11 +11,13 @@ from typing import Any
 
 import nbformat
 
+from ..claims.markdown import LAB_SETTINGS
 from ..layout import FIRST_NOTEBOOK, pages
 from ..notebooks.parameters import read_notebook
 from ..site.launch import told_repository
 from . import chapters, first_notebook, links, reading
 from .citations import References
+from .sections import split_into_sections
 from .summaries import stored_results
 
 
@@ -28,12 +30,14 @@ def course_notebooks(root: Path, *, solutions: bool, plain: bool) -> dict[str, b
         if (root / f"{page}.ipynb").is_file():
             file = source = f"{page}.ipynb"
             notebook = as_in_the_book(read_notebook(root / file), file)
+            split_into_sections(notebook)
             notebooks[file] = (
                 notebook if solutions else chapters.without_tagged(notebook, "solution")
             )
         elif (root / f"{page}.md").is_file():
             file, source = links.reading_notebook(page), f"{page}.md"
-            notebooks[file] = reading.as_notebook(reading.readable(page, results, convert))
+            text = reading.readable(page, results, convert)
+            notebooks[file] = reading.as_notebook(text if plain else LAB_SETTINGS + text)
         else:
             continue
         sources[file] = source

@@ -6,15 +6,13 @@ from collections.abc import Callable, Mapping
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
-from myst_parser.mdit_to_docutils.base import default_slugify
-
-from .ordinary import split_at_fences, substitute_in_prose
+from .ordinary import substitute_in_prose
+from .sections import SECTION, anchor_of
 from .summaries import shown_markdown, stated_items
 
 READING = "reading"
 _LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\(([^()\s]+)\)")
 _HTML_LINK = re.compile(r'<a href="([^"]+)">(.*?)</a>')
-_HEADING = re.compile(r"^#+ (.+)$", re.MULTILINE)
 
 # From a file in the book and a fragment, to where a link should lead; or to None for no link.
 Destination = Callable[[str, str], str | None]
@@ -72,33 +70,16 @@ def back_in_the_book(file: str, fragment: str) -> str:
     """Where a link in a course's chapter led before, so that Sphinx can follow it."""
     if file.startswith(f"{READING}/"):
         file = f"book/{file.removeprefix(f'{READING}/').removesuffix('.ipynb')}.md"
-    if not fragment or fragment.startswith("cell-id="):
-        return file
-    return f"{file}#{default_slugify(fragment)}"
+    _, is_section, anchor = fragment.partition(f"cell-id={SECTION}")
+    return f"{file}#{anchor}" if is_section else file
 
 
 def _place(notebook: Any, fragment: str) -> str:
-    """A fragment of the website as JupyterLab takes it: a heading as it is spelt, or a cell."""
-    if not fragment:
-        return ""
-    for cell in notebook.cells:
-        heading = next((h for h in _headings(cell) if _slug(h) == fragment), None)
-        if heading and not re.search(r"[$`*\\]", heading):
-            return "#" + quote(heading.replace(" ", "-"))
-        if "id" in cell and (heading or _has_anchor(cell, fragment)):
+    """A fragment of the website as JupyterLab takes it."""
+    for cell in notebook.cells if fragment else ():
+        if anchor_of(cell) == fragment or _has_anchor(cell, fragment):
             return f"#cell-id={cell.id}"
     return ""
-
-
-def _headings(cell: Any) -> list[str]:
-    if cell.cell_type != "markdown" or "#" not in cell.source:
-        return []
-    prose = "".join(part for part, is_fenced in split_at_fences(cell.source) if not is_fenced)
-    return _HEADING.findall(prose)
-
-
-def _slug(heading: str) -> str:
-    return default_slugify(re.sub(r"\$.*?\$", "", heading))
 
 
 def _has_anchor(cell: Any, fragment: str) -> bool:

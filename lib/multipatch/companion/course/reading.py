@@ -1,6 +1,5 @@
 """A page of text with all that the website adds to it, as Markdown and as a notebook."""
 
-import re
 from typing import Any
 
 import nbformat
@@ -11,10 +10,10 @@ from ..site.results import Results
 from .citations import References
 from .docstrings import autodoc
 from .ordinary import Converter, Directive, split_at_fences
+from .sections import split_into_sections
 from .summaries import filled_in
 
 _TO_RUN = "```python run\n"
-_BEFORE_A_HEADING = re.compile(r"^(?=#+ )", re.MULTILINE)
 
 
 def converter(references: References) -> Converter:
@@ -41,18 +40,18 @@ def readable(page: str, results: Results, convert: Converter) -> str:
 
 
 def as_notebook(text: str) -> Any:
-    """A notebook with a cell for each section, since a link can lead to a cell."""
+    """A notebook whose code cells are the blocks that are meant to be run."""
     cells = [nbformat.v4.new_markdown_cell()]
-    for part, is_fenced in split_at_fences(text):
+    for part, _ in split_at_fences(text):
         if part.startswith(_TO_RUN):
             code = part.removeprefix(_TO_RUN).strip().removesuffix("\n```")
             cells += [nbformat.v4.new_code_cell(code), nbformat.v4.new_markdown_cell()]
-            continue
-        continued, *sections = [part] if is_fenced else _BEFORE_A_HEADING.split(part)
-        cells[-1].source += continued
-        cells += map(nbformat.v4.new_markdown_cell, sections)
+        else:
+            cells[-1].source += part
     cells = [cell for cell in cells if cell.source.strip()]
-    for number, cell in enumerate(cells):
-        cell.update(id=f"part-{number}", source=cell.source.strip())
+    for number, cell in enumerate(cells):  # random ids would differ from one copy to the next
+        cell.update(id=f"page-{number}", source=cell.source.strip())
     metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
-    return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+    split_into_sections(notebook)
+    return notebook

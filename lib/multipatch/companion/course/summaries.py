@@ -12,7 +12,7 @@ from typing import Any
 from ..claims.audit import Audit
 from ..claims.evidence import Outcome
 from ..claims.findings import all_findings
-from ..claims.markdown import anchor, finding_anchor, literal, pipe_table
+from ..claims.markdown import LAB_SETTINGS, anchor, finding_anchor, literal, pipe_table
 from ..layout import notebooks
 from ..notebooks.parameters import read_notebook
 from ..numbering import NUMBER, Item, items_in
@@ -33,6 +33,7 @@ def stored_results(root: Path) -> Results:
     stored = {page: read_notebook(path) for page, path in notebooks(root).items()}
     audit = Audit(findings=all_findings(root))
     for page, notebook in stored.items():
+        notebook.cells[0].source = notebook.cells[0].source.removeprefix(LAB_SETTINGS)
         shown = shown_markdown(notebook.cells)
         for claim in page_data(root, page).claims.values():
             outcome = Outcome(claim.key, claim.verdict, "", None, "", proof=claim.proof or None)
