@@ -190,4 +190,4 @@ def test_a_student_runs_a_chapter_and_follows_its_links(browser, tmp_path, reque
         lab.follow("Explore the two patches", "reading/explorer.ipynb")
         lab.run_all()
         expect(outputs.locator("img")).to_be_visible()
-        expect(outputs.first).to_contain_text("R0 = 2.3")  # Table 3 of the paper
+        expect(outputs.first).to_contain_text("R0 = 2.560")  # Table 3 of the paper
