@@ -9,6 +9,7 @@ import subprocess
 import venv
 
 import nbformat
+import psutil
 import pytest
 
 from examples import ROOT
@@ -120,3 +121,5 @@ def test_otter_marks_right_wrong_and_blank_work(course, plain_course, tmp_path):
 
     submission(course / BOUNDS, tmp_path / "late/loop.ipynb", prediction="sum(iter(int, 1))")
     assert "stopped after 20 seconds" in marks("late", "--seconds", 20)["loop.ipynb"]["problem"]
+    programs = [process.info["cmdline"] or [""] for process in psutil.process_iter(["cmdline"])]
+    assert [program for program in programs if program[0].startswith(str(tools))] == []

@@ -1,12 +1,13 @@
 """Mark a folder of submitted notebooks with Otter, without Docker."""
 
 import json
+import os
 import re
 import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from typing import Any
 
 import nbformat
 import pandas as pd
+import psutil
 from tqdm import tqdm
 
 from ..layout import OTTER_FOLDER, BookError
@@ -117,7 +119,7 @@ def _mark(submission: Submission, autograder: Path, seconds: float) -> None:
         nbformat.write(submission.notebook, Path(scratch, "submission.ipynb"))
         command = [*_OTTER, "run", "--no-logo", "-a", str(autograder), "submission.ipynb"]
         try:
-            done = subprocess.run(command, cwd=scratch, capture_output=True, timeout=seconds)
+            complaints = _run(command, scratch, seconds)
         except subprocess.TimeoutExpired:
             submission.problem = f"It was stopped after {seconds:g} seconds."
             return
@@ -125,7 +127,7 @@ def _mark(submission: Submission, autograder: Path, seconds: float) -> None:
         results = json.loads(report.read_bytes()) if report.is_file() else {}
     tests = [test for test in results.get("tests", []) if "max_score" in test]
     if not tests:
-        cause = _last_line(done.stderr) or "it gave no results"
+        cause = _last_line(complaints) or "it gave no results"
         submission.problem = f"Otter could not run it: {cause}"
         return
     submission.score = sum(test["score"] for test in tests)
@@ -133,6 +135,26 @@ def _mark(submission: Submission, autograder: Path, seconds: float) -> None:
     submission.exercises = {test["name"]: _verdict(test) for test in tests}
     if any("before its set-up" in test["output"] for test in tests):
         submission.problem = "It stops before its set-up has run."
+
+
+def _run(command: list[str], scratch: str, seconds: float) -> bytes:
+    """A command's standard error. Past its time it is killed, with all that it started."""
+    with subprocess.Popen(
+        command,
+        cwd=scratch,
+        env={**os.environ, "TMPDIR": scratch},  # a killed Otter does not clear up
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+    ) as otter:
+        try:
+            return otter.communicate(timeout=seconds)[1]
+        except subprocess.TimeoutExpired:
+            # A kernel in an endless loop would outlive its parent, and keep a core busy.
+            parent = psutil.Process(otter.pid)
+            for process in [parent, *parent.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+            raise
 
 
 def _verdict(test: dict[str, Any]) -> str:
