@@ -4,7 +4,8 @@ import os
 import platform
 import sys
 
-from . import chance, declared, dense, reading, rival, scale, solving, whole
+from . import chance, declared, dense, reading, rival, scale, solving, strata, whole
+from .common import NoData
 
 BENCHMARKS = {
     "r0": dense.r0,
@@ -12,6 +13,9 @@ BENCHMARKS = {
     "grid": dense.grid,
     "simulate": solving.against_scripts,
     "declared": declared.eight_compartments,
+    "ages": strata.four_ages,
+    "daily": strata.daily_changes,
+    "many-ages": strata.eighteen_ages,
     "exact": chance.against_gillespy,
     "leaps": chance.leaps,
     "leap-error": chance.leap_error,
@@ -31,7 +35,11 @@ def main(wanted: list[str]) -> None:
     print(f"{platform.machine()}, {cores} cores, Python {platform.python_version()}\n")
     print("| Benchmark | Result |\n|---|---|")
     for name in wanted or BENCHMARKS:
-        print(f"| `{name}` | {BENCHMARKS[name]()} |", flush=True)
+        try:
+            result = BENCHMARKS[name]()
+        except NoData as reason:
+            result = str(reason)
+        print(f"| `{name}` | {result} |", flush=True)
 
 
 if __name__ == "__main__":

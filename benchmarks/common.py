@@ -24,6 +24,22 @@ def random_city(n: int) -> dict[str, Any]:
     return {"residence": residence, "beta": rng.uniform(0, 3, n), **akuno("large_scale")}
 
 
+class NoData(Exception):
+    """A benchmark needs tables that are not in the repository."""
+
+
+def real_tables(name: str) -> tuple[Path, Path]:
+    """The flows and the zones of "denver" or "us-counties"."""
+    if "MULTIPATCH_DATA" not in os.environ:
+        raise NoData("skipped: MULTIPATCH_DATA is not set")
+    folder = Path(os.environ["MULTIPATCH_DATA"]).resolve() / name
+    return folder / "flows.csv", folder / "zones.csv"
+
+
+def real_region(name: str) -> mp.Region:
+    return mp.read_commuting(*real_tables(name))
+
+
 def race(*works: Callable[[], Any], repeats: int = 5) -> tuple[list[float], list[Any]]:
     """The best time of each, and its answer. They take turns, so that drift hits all alike."""
     best, answers = [np.inf] * len(works), [None] * len(works)

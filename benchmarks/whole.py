@@ -1,10 +1,9 @@
 """Whole commands: the book, and the report on a country."""
 
-import os
 import tempfile
 from pathlib import Path
 
-from .common import run_python
+from .common import real_tables, run_python
 
 
 def book() -> str:
@@ -22,10 +21,7 @@ def book() -> str:
 
 
 def county_report() -> str:
-    if "MULTIPATCH_DATA" not in os.environ:
-        return "skipped: MULTIPATCH_DATA is not set"
-    folder = Path(os.environ["MULTIPATCH_DATA"]).resolve() / "us-counties"
-    tables = folder / "flows.csv", folder / "zones.csv"
+    tables = real_tables("us-counties")
     with tempfile.TemporaryDirectory() as scratch:
         output, seconds, peak = run_python(
             "-m", "multipatch.cli", "report", *tables, cwd=Path(scratch)

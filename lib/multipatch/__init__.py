@@ -16,6 +16,7 @@ from .analysis.equilibria import (
     endemic_equilibrium,
 )
 from .analysis.fitting import Fit, fit
+from .analysis.fitting.scoring import log_likelihood
 from .analysis.grids import r0_grid
 from .analysis.reproduction import (
     calibrate,
@@ -32,11 +33,13 @@ from .analysis.stability import Stability, growth_rate, jacobian, lyapunov_funct
 from .analysis.states import State, Trajectory
 from .analysis.stochastic import simulate_stochastic
 from .analysis.stochastic.extinction import extinction_probability
+from .analysis.stratification import stratify
 from .analysis.sweeps import Sweep, sweep
 from .analysis.type_reproduction import perron_complement, type_reproduction_numbers
 from .analysis.vaccination import critical_coverage, type_reproduction_number, vaccinated
 from .files.commuting import read_commuting
 from .files.region import Region
+from .mobility.destinations import gravity, radiation
 from .mobility.graphs import access, strong_components
 from .mobility.movement import movement_equilibrium, movement_operator
 from .mobility.residence import effective_residence
@@ -89,9 +92,11 @@ __all__ = [
     "fit",
     "gershgorin_bounds",
     "gershgorin_discs",
+    "gravity",
     "growth_rate",
     "jacobian",
     "local_reproduction_numbers",
+    "log_likelihood",
     "lyapunov_function",
     "movement_equilibrium",
     "movement_operator",
@@ -100,11 +105,13 @@ __all__ = [
     "perron_frobenius_bounds",
     "r0",
     "r0_grid",
+    "radiation",
     "read_commuting",
     "sensitivity",
     "simulate",
     "simulate_stochastic",
     "stability",
+    "stratify",
     "strong_components",
     "sweep",
     "trace_bound",

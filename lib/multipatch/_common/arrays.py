@@ -30,6 +30,27 @@ def to_dense(matrix: Matrix) -> Array:
     return np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix, dtype=float)
 
 
+def stacked(blocks: list[Matrix]) -> Matrix:
+    """Matrices one under another, all dense or all sparse."""
+    if len(blocks) == 1:
+        return blocks[0]
+    return sparse.vstack(blocks, "csr") if sparse.issparse(blocks[0]) else np.vstack(blocks)
+
+
+def side_by_side(blocks: list[Matrix]) -> Matrix:
+    """The same from left to right."""
+    if len(blocks) == 1:
+        return blocks[0]
+    return sparse.hstack(blocks, "csr") if sparse.issparse(blocks[0]) else np.hstack(blocks)
+
+
+def kron(pattern: Array, within: Matrix) -> Matrix:
+    """A dense or sparse matrix, set in each block where a small pattern says."""
+    if sparse.issparse(within):
+        return sparse.kron(pattern, within, "csr")
+    return np.kron(pattern, within)
+
+
 def divide_or_zero(numerator: Array | float, denominator: Array) -> Array:
     """A ratio that is 0 where nobody is counted: an empty patch infects nobody."""
     if denominator.size and denominator.min() > 0:

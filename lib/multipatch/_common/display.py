@@ -1,7 +1,7 @@
 """A few lines and a table, as text for a terminal and as HTML for a notebook."""
 
 import html
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -22,11 +22,6 @@ def as_html(lines: Sequence[str], table: pd.DataFrame) -> str:
     details = "".join(f"<br><code>{line}</code>" for line in rest)
     body = f"<p><b>{title}</b>{details}</p>{table.to_html(border=0, **_TABLE)}"
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
-
-
-def group_index(names: Sequence[Hashable]) -> pd.Index:
-    """The labels of groups as the index of a table. Pairs stay pairs."""
-    return pd.Index(names, name="group", tupleize_cols=False)
 
 
 def time_index(t: Array, dates: pd.DatetimeIndex | None) -> pd.Index:

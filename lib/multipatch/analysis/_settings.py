@@ -1,11 +1,12 @@
 """What the settings of one day of a schedule make of a model."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .._common.arrays import VectorLike
+from .._common.arrays import Array, VectorLike
 from .._common.warnings import caution
 from ..models.base import Model
 
@@ -35,7 +36,12 @@ def with_settings(base: Model, current: Model, settings: Mapping[str, Any]) -> M
     scaled: dict[str, Any] = {}
     for setting in settings:
         if name := _scaled_name(base, setting):
-            scaled |= _scaled(base, name, arguments.pop(setting))
+            changes = _scaled(base, name, arguments.pop(setting))
+            if twice := changes.keys() & scaled.keys():
+                raise ValueError(
+                    f"two factors set {min(twice)}. Give one of them as a Measure."
+                )
+            scaled |= changes
     if twice := arguments.keys() & scaled.keys():
         raise ValueError(f"{min(twice)} is set both directly and by a factor. Give one.")
     changed = current.replace(**arguments, **scaled)
@@ -44,12 +50,34 @@ def with_settings(base: Model, current: Model, settings: Mapping[str, Any]) -> M
     return changed
 
 
-def with_factors(model: Model, measures: Iterable[Mapping[str, VectorLike]]) -> Model:
-    """The model under the factors of some measures, each on top of those before."""
-    for factors in measures:
-        for setting, factor in factors.items():
-            model = model.replace(**_scaled(model, setting.removesuffix("_factor"), factor))
-    return model
+class FactorsInForce:
+    """The product of the factors on each name, as measures begin and end."""
+
+    def __init__(self) -> None:
+        self._factors: dict[str, dict[int, Array | float]] = {}  # by name, then by measure
+        self._products: dict[str, Array | float] = {}
+
+    def begin(self, measure: int, factors: Mapping[str, VectorLike], model: Model) -> None:
+        """Add the factors of a measure, which is known by its number."""
+        for setting, given in factors.items():
+            name = setting.removesuffix("_factor")
+            checked = model._checked_factor(name, given)
+            factor = checked if np.ptp(checked) else float(checked[0])
+            self._factors.setdefault(name, {})[measure] = factor
+            self._products[name] = self._products.get(name, 1.0) * factor
+
+    def end(self, measure: int) -> None:
+        """Take them away. The rest are multiplied anew, since a factor may have been 0."""
+        for name, factors in self._factors.items():
+            if factors.pop(measure, None) is not None:
+                self._products[name] = math.prod(factors.values())
+
+    def on(self, model: Model) -> Model:
+        """The model under all of them."""
+        for name, factor in self._products.items():
+            if self._factors[name]:
+                model = model.replace(**_scaled(model, name, factor))
+        return model
 
 
 def warn_of_traps(
@@ -80,5 +108,6 @@ def warn_of_traps(
 
 
 def _is_one(factor: VectorLike) -> bool:
-    numbers = list(factor.values()) if isinstance(factor, Mapping) else factor
-    return bool(np.all(np.equal(numbers, 1)))
+    if isinstance(factor, Mapping):
+        return all(map(_is_one, factor.values()))
+    return bool(np.all(np.equal(factor, 1)))

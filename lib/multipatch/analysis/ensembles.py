@@ -9,13 +9,15 @@ import pandas as pd
 
 from .._common import plotting
 from .._common.arrays import Array
-from .._common.display import group_index, time_index
+from .._common.display import time_index
+from .._common.groups import group_columns, members
 from .._common.phrases import counted
-from .states import Counts
+from ._datasets import as_dataset
+from .states import CountsThroughTime
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ensemble(Counts):
+class Ensemble(CountsThroughTime):
     """Each compartment is an attribute, such as ``I``: whole people by (run, time, group).
 
     Attributes
@@ -46,14 +48,17 @@ class Ensemble(Counts):
     ) -> pd.DataFrame:
         """A row for each time, and a column for each quantile over the runs.
 
-        ``what`` is a compartment or ``"new_cases"``; by default ``"I"``, if there is one. It
-        is summed over the groups, unless one ``group`` is named.
+        ``what`` is a compartment, a flow or ``"new_cases"``; by default ``"I"``, if there is
+        one. It is summed over the groups, unless ``group`` names one, a stratum or a zone.
         """
         name = self._chosen(what)
-        counts = self.new_cases if name == "new_cases" else self[name]
-        if group is not None and group not in self.groups:
-            raise ValueError(f"group is {group!r}, but the groups begin {self.groups[:5]}.")
-        counts = counts.sum(axis=2) if group is None else counts[..., self.groups.index(group)]
+        events = self._events(name)
+        counts = self[name] if events is None else events
+        if group is not None:
+            if not (chosen := members(self.groups, group)):
+                raise ValueError(f"group is {group!r}, but the groups begin {self.groups[:5]}.")
+            counts = counts[..., chosen]
+        counts = counts.sum(axis=2)
         levels = np.atleast_1d(q)
         if levels.dtype.kind not in "fi":
             raise ValueError(f"q is {q!r}, but must be shares. Name a compartment as what=.")
@@ -62,15 +67,21 @@ class Ensemble(Counts):
 
     def to_frame(self) -> pd.DataFrame:
         """A tidy table, with a row for each run, time and group."""
-        run, time, group = np.indices(self.new_cases.shape).reshape(3, -1)
+        run, time, _ = np.indices(self.new_cases.shape).reshape(3, -1)
         columns = {"run": run, "t": self.t[time]}
         if self.dates is not None:
             columns["date"] = self.dates[time]
-        columns["group"] = group_index(self.groups).to_numpy()[group]
-        for name in self.compartments:
-            columns[name] = self[name].ravel()
-        columns["new_cases"] = self.new_cases.ravel()
+        columns |= group_columns(self.groups, repeats=len(self.values) * len(self.t))
+        columns |= {name: array.ravel() for name, array in self._arrays().items()}
         return pd.DataFrame(columns)
+
+    def to_xarray(self) -> Any:
+        """As for a run of :func:`simulate`, with a first dimension ``run``."""
+        leading = {"run": np.arange(len(self.values)), "time": time_index(self.t, self.dates)}
+        return as_dataset(self._arrays(), leading, self.groups)
+
+    def _arrays(self) -> dict[str, Array]:
+        return self._by_compartment() | {"new_cases": self.new_cases} | self._counted()
 
     def plot(
         self, what: str | None = None, group: Hashable | None = None, ax: Any = None
@@ -79,9 +90,9 @@ class Ensemble(Counts):
         name = self._chosen(what)
         table = self.quantiles(what=name, group=group)
         label = f"People in {name}"
-        if name == "new_cases":
+        if self._events(name) is not None:
             table = table.iloc[1:]  # the first time has none
-            label = "New cases"
+            label = name.replace("_", " ").capitalize()
         ax = plotting.axes_for(ax, table.index, label)
         (line,) = ax.plot(table.index, table[0.5], label="Median")
         for low, high, shade in ((0.25, 0.75, 0.35), (0.05, 0.95, 0.15)):

@@ -1,5 +1,7 @@
 """The next-generation matrix, and the reproduction numbers read from it."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from .._common.arrays import Array, Matrix, MatrixLike
@@ -19,6 +21,7 @@ from ._numerics.spectral_radius import (
 from .schedules import Schedule, as_schedule
 from .states import Trajectory
 
+AnyModel = TypeVar("AnyModel", bound=Model)
 _MOST_GENERATIONS = 900  # any more, and a share that halves in each would underflow
 
 
@@ -119,7 +122,7 @@ def _shares_of_cases(K: Product, shape: tuple[int, ...]) -> Array:
     return shares
 
 
-def calibrate(model: Model, r0: float) -> Model:
+def calibrate(model: AnyModel, r0: float) -> AnyModel:
     """The model with ``beta`` scaled by one factor everywhere, so that R0 takes a given value.
 
     Calibrate first, and add vaccination or a :class:`Schedule` afterwards. In the other order

@@ -1,11 +1,13 @@
 """Models that change on given days."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._common.arrays import VectorLike
 from .._common.dates import (
@@ -21,7 +23,8 @@ from .._common.dates import (
 )
 from .._common.warnings import caution
 from ..models.base import Model
-from ._settings import warn_of_traps, with_factors, with_settings
+from ._change_tables import changes_in
+from ._settings import FactorsInForce, warn_of_traps, with_settings
 
 
 class Measure:
@@ -76,6 +79,10 @@ class Schedule:
         :class:`Measure`. Here a factor always multiplies the value in ``model``, so factors
         do not compound, and 1 ends one. It is one number, or one for each patch (for
         movement, one number only).
+
+        It may be a DataFrame, with a row for each day or date and a column for each setting.
+        The days are its index, or a column called ``date`` or ``day``. An empty cell changes
+        nothing. For values by patch, give the columns a second level that names the patch.
     measures
         Each a :class:`Measure`, taken on top of the changes. Without changes, the list may
         stand in their place.
@@ -85,7 +92,10 @@ class Schedule:
     The days may be dates, if the times of the run are too. Numbers then count the days from
     the run's first date. A date with a time zone is that instant, and one without is read on
     the run's clock. A run warns of a change that comes after its end, and of a measure that
-    lies wholly outside it.
+    lies wholly outside it. A table may go on after the end.
+
+    The models of a schedule share whatever a change leaves alone. Each distinct factor on
+    mobility takes one more matrix.
 
     Warns
     -----
@@ -110,11 +120,14 @@ class Schedule:
     def __init__(
         self,
         model: Model,
-        changes: Mapping[Any, Mapping[str, Any]] | list[Measure] | None = None,
+        changes: Mapping[Any, Mapping[str, Any]] | pd.DataFrame | list[Measure] | None = None,
         measures: Iterable[Measure] = (),
     ) -> None:
         if not isinstance(model, Model):
             raise ValueError(f"model must be a model, not a {type(model).__name__}.")
+        is_table = isinstance(changes, pd.DataFrame | pd.Series)
+        if is_table:
+            changes = changes_in(pd.DataFrame(changes), model)
         changes, measures = _checked_arguments(changes, measures)
         edges = [day for m in measures for day in (m.start, m.end) if day is not None]
         written = [*changes, *edges]
@@ -132,20 +145,10 @@ class Schedule:
             spans.append((start, end, measure))
 
         self._days = tuple(sorted(as_written))
-        self._change_days = tuple((day, str(as_written[day])) for day in settings)
+        warned_of = list(settings)[:1] if is_table else settings
+        self._change_days = tuple((day, str(as_written[day])) for day in warned_of)
         self._spans = tuple((start, end, repr(measure)) for start, end, measure in spans)
-        self._models = [model]
-        current = model
-        set_by: dict[str, str] = {}
-        for day in self._days:
-            in_force = [measure.factors for start, end, measure in spans if start <= day < end]
-            try:
-                if day in settings:
-                    current = with_settings(model, current, settings[day])
-                    warn_of_traps(model, settings[day], set_by, as_written[day])
-                self._models.append(with_factors(current, in_force))
-            except (TypeError, ValueError) as error:
-                raise ValueError(f"on day {as_written[day]}: {error}") from None
+        self._models = [model, *_in_force(model, as_written, settings, spans)]
 
     @property
     def model(self) -> Model:
@@ -214,6 +217,37 @@ def schedule_of_run(model: Model | Schedule, times: Times) -> Schedule:
         others = f", nor has any of {len(missed) - 1} more" if missed[1:] else ""
         caution(f"{missed[0]} has no effect on a run from {ends[0]} to {ends[1]}{others}.")
     return schedule
+
+
+def _in_force(
+    model: Model,
+    as_written: Mapping[float, Any],
+    settings: Mapping[float, Mapping[str, Any]],
+    spans: list[tuple[float, float, Measure]],
+) -> Iterator[Model]:
+    """The model from each day on, in order."""
+    beginning = defaultdict(list)
+    ending = defaultdict(list)
+    for number, (start, end, _) in enumerate(spans):
+        beginning[start].append(number)
+        ending[end].append(number)
+
+    current = model  # under the changes alone
+    factors = FactorsInForce()
+    set_by: dict[str, str] = {}
+    for day in sorted(as_written):
+        try:
+            if day in settings:
+                current = with_settings(model, current, settings[day])
+                warn_of_traps(model, settings[day], set_by, as_written[day])
+            for number in beginning[day]:
+                factors.begin(number, spans[number][2].factors, current)
+            for number in ending[day]:
+                factors.end(number)
+            in_force = factors.on(current)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"on day {as_written[day]}: {error}") from None
+        yield in_force
 
 
 def _precedes(first: Moment, second: Moment) -> bool:

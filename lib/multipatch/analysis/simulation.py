@@ -8,6 +8,7 @@ import numpy as np
 from .._common.arrays import Array, VectorLike
 from .._common.dates import as_duration, checked_times
 from ..models.base import Model
+from ._counting import checked_counting
 from ._numerics.solvers import integrate
 from ._numerics.tolerances import Tolerances
 from .schedules import Schedule, schedule_of_run
@@ -25,6 +26,7 @@ def simulate(
     atol: float | None = None,
     method: str = "auto",
     max_step: float | None = None,
+    count: Mapping[str, Any] | None = None,
 ) -> Trajectory:
     """Run a model from an initial state, with error control.
 
@@ -52,6 +54,10 @@ def simulate(
         hold its steps short.
     max_step
         The longest step, for equations with events that are shorter than that.
+    count
+        Transitions to count, each under a name, as in ``{"admissions": ("I", "H")}``. A
+        target of None is death by a listed transition, and a list of pairs gives their sum.
+        The run's ``flows`` then has each name.
 
     Raises
     ------
@@ -69,6 +75,9 @@ def simulate(
     (201, 2)
     >>> run.N[-1].round(6)
     array([1000.,  500.])
+    >>> weeks = mp.simulate(model, {"I": [5, 0]}, [0, 7, 14], count={"onsets": ("E", "I")})
+    >>> weeks.flows["onsets"].shape
+    (3, 2)
     """
     reported = checked_times(times)
     moments = reported.days
@@ -79,21 +88,26 @@ def simulate(
         raise ValueError(f"method is {method!r}, but must be one of {_METHODS}.")
     tolerances = _checked_tolerances(base, start, rtol, atol, max_step)
 
-    # By (time, row, group). A last row counts the cases so far.
-    values = np.zeros((moments.size, len(start) + 1, start.shape[1]))
-    values[0, :-1] = start
+    counting = checked_counting(count, schedule)
+
+    # By (time, row, group). Further rows count the cases so far, and then each transition.
+    rows = len(start)
+    values = np.zeros((moments.size, rows + 1 + len(counting.pairs), start.shape[1]))
+    values[0, :rows] = start
     flat = values.reshape(moments.size, -1)
     state = flat[0]
     for span in schedule.periods(moments[0], moments[-1]):
         due = slice(*np.searchsorted(moments, span, side="right"))
         in_force = schedule.at(span[0])
-        state = integrate(in_force, state, span, moments[due], flat[due], method, tolerances)
+        state = integrate(
+            in_force, state, span, moments[due], flat[due], method, tolerances, counting.pairs
+        )
 
-    counts = values[:, :-1]
+    counts = values[:, :rows]
     slack = 1e3 * tolerances.atol + rtol * start.sum()
     _clear_rounding_below_zero(base, moments, counts, slack)
-    new_cases = values[:, -1]
-    new_cases[1:] = np.maximum(np.diff(new_cases, axis=0), 0)
+    counters = values[:, rows:]
+    counters[1:] = np.maximum(np.diff(counters, axis=0), 0)
     counts_cases = base.derivative_and_cases(start, moments[0])[1] is not None
     return Trajectory(
         counts,
@@ -101,7 +115,8 @@ def simulate(
         base.groups.names,
         moments,
         reported.dates,
-        _cases=new_cases if counts_cases else None,
+        _cases=counters[:, 0] if counts_cases else None,
+        _flows=counting.by_name(counters[:, 1:]),
         _zone=reported.zone,
     )
 

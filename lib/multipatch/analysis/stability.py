@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import matmul
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,8 +74,8 @@ def growth_rate(model: Model) -> float:
     infected = model.infected_positions()
     # F - V = effect @ cause + local, among the infected
     local = jacobian.local[infected][:, infected]
-    effect = jacobian.effect[infected]
-    cause = jacobian.cause[:, infected]
+    F = jacobian._through_force(infected)
+    effect, *mixing, cause = F.factors
 
     # F - V + shift I has no negative entry, so its leading eigenvalue is its spectral radius.
     identity = sparse.eye_array(infected.size)
@@ -83,9 +85,10 @@ def growth_rate(model: Model) -> float:
         # The sum as a product of two sparse factors: [shifted, effect] @ [I; cause]
         left = sparse.csr_array(sparse.hstack([shifted, effect]))
         right = sparse.csr_array(sparse.vstack([identity, cause]))
-        whole = Product((left, right))
+        between = [sparse.block_diag([identity, matrix], "csr") for matrix in mixing]
+        whole = Product((left, *between, right))
     else:
-        new_infections = aslinearoperator(effect) @ aslinearoperator(cause)
+        new_infections = reduce(matmul, map(aslinearoperator, F.factors))
         whole = Product((aslinearoperator(shifted) + new_infections,))
     return float(spectral_radius(whole) - shift)
 

@@ -10,13 +10,15 @@ import pandas as pd
 from .._common import plotting
 from .._common.arrays import Array, VectorLike
 from .._common.dates import Zone
-from .._common.display import as_html, as_text, group_index, time_index
+from .._common.display import as_html, as_text, time_index
+from .._common.groups import group_columns, group_index
 from .._common.phrases import counted
 from ..mobility.inputs import as_vector
 from ..mobility.labelled import by_label, last_labels, take_in_order
 from ..mobility.labels import are_positions
 from ..models.base import Model
 from ._checks import require_model
+from ._datasets import as_dataset
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +54,9 @@ class Counts:
         counts: Array = self.values.sum(axis=-2)
         return counts
 
+    def _by_compartment(self) -> dict[str, Array]:
+        return {name: self[name] for name in self.compartments}
+
     def _by_group(self, counts: Array) -> Array:
         """Counts with the labels of the groups, and in their order."""
         groups = tuple(self.groups)
@@ -86,12 +91,37 @@ class State(Counts):
         """A table with a row for each group and a column for each compartment."""
         return pd.DataFrame(self.values.T, group_index(self.groups), list(self.compartments))
 
+    def to_xarray(self) -> Any:
+        """A dataset over ``group``, or over ``stratum`` and ``zone``. It needs xarray."""
+        return as_dataset(self._by_compartment(), {}, self.groups)
+
     def _summary(self) -> tuple[list[str], pd.DataFrame]:
         return [f"State of {counted(len(self.groups), 'group')}"], self.to_frame()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trajectory(Counts):
+class CountsThroughTime(Counts):
+    """Counts with the transitions that were counted on the way."""
+
+    _flows: Mapping[str, Array] | None = field(default=None, kw_only=True)
+
+    @property
+    def flows(self) -> Any:
+        """For each name in ``count``, the people since the time before, as ``new_cases``."""
+        if "flows" in self.compartments:
+            return self["flows"]
+        return self._counted()
+
+    def _counted(self) -> dict[str, Array]:
+        return {name: self._by_group(flow) for name, flow in (self._flows or {}).items()}
+
+    def _events(self, name: str) -> Array | None:
+        """The new cases or the flow of that name. For a compartment it is None."""
+        return self.new_cases if name == "new_cases" else self._counted().get(name)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory(CountsThroughTime):
     """A run. Each compartment is an attribute, such as ``I``, of shape (time, group).
 
     Attributes
@@ -128,17 +158,29 @@ class Trajectory(Counts):
         return State(self.values[-1].copy(), self.compartments, self.groups)
 
     def to_frame(self, new_cases: bool = False) -> pd.DataFrame:
-        """A tidy table: a row for each time and group, a column for each compartment."""
+        """A tidy table: a row for each time and group, a column for each compartment and flow.
+
+        With strata, the columns ``stratum`` and ``zone`` take the place of ``group``.
+        """
         groups = len(self.groups)
         columns = {"t": np.repeat(self.t, groups)}
         if self.dates is not None:
             columns["date"] = self.dates.repeat(groups)
-        columns["group"] = np.tile(group_index(self.groups).to_numpy(), len(self.t))
-        for name in self.compartments:
-            columns[name] = self[name].ravel()
-        if new_cases:
-            columns["new_cases"] = self.new_cases.ravel()
+        columns |= group_columns(self.groups, repeats=len(self.t))
+        columns |= {name: array.ravel() for name, array in self._arrays(new_cases).items()}
         return pd.DataFrame(columns)
+
+    def to_xarray(self) -> Any:
+        """A dataset over ``time`` and ``group``, or ``time``, ``stratum`` and ``zone``.
+
+        It has every compartment and flow, and the new cases. It needs xarray.
+        """
+        time = {"time": time_index(self.t, self.dates)}
+        return as_dataset(self._arrays(self._cases is not None), time, self.groups)
+
+    def _arrays(self, with_cases: bool) -> dict[str, Array]:
+        cases = {"new_cases": self.new_cases} if with_cases else {}
+        return self._by_compartment() | cases | self._counted()
 
     def plot(self, what: str | None = None, ax: Any = None) -> Any:
         """Draw the run, and return the matplotlib axes.
@@ -146,8 +188,8 @@ class Trajectory(Counts):
         Parameters
         ----------
         what
-            A compartment or ``"new_cases"``, to draw for each group. By default, the total
-            of every compartment.
+            A compartment, a flow or ``"new_cases"``, to draw for each group. By default, the
+            total of every compartment.
         ax
             Axes to draw on.
         """
@@ -159,10 +201,10 @@ class Trajectory(Counts):
             colours = plotting.compartment_colours(self.compartments)
             curves = self.values.sum(axis=2)
             label = "People"
-        elif what == "new_cases":
+        elif (events := self._events(what)) is not None:
             x = x[1:]
-            curves = self.new_cases[1:]
-            label = "New cases"
+            curves = events[1:]
+            label = what.replace("_", " ").capitalize()
         else:
             curves = self[what]
             label = f"People in {what}"
@@ -175,6 +217,8 @@ class Trajectory(Counts):
         totals = pd.DataFrame(self.values.sum(axis=2), index, list(self.compartments))
         if self._cases is not None:
             totals["new_cases"] = self.new_cases.sum(axis=1)
+        for name, flow in self._counted().items():
+            totals[name] = flow.sum(axis=1)
         groups = counted(len(self.groups), "group")
         times = counted(self.t.size, "time")
         return [f"Run of {groups} at {times}, in total"], totals
@@ -200,7 +244,8 @@ def as_state(model: Model, given: State | Mapping[str, VectorLike], argument: st
                 f"{argument} names {name!r}, but the compartments are {model.compartments}."
             )
         row = model.compartments.index(name)
-        state[row] = as_vector(counts, f"{argument}[{name!r}]", model.groups, absent=0.0)
+        title = f"{argument}[{name!r}]"
+        state[row] = as_vector(counts, title, model.groups, absent=0.0, is_count=True)
     _fill_in(model, state, given.keys(), argument)
     return state
 

@@ -4,7 +4,7 @@ import traceback
 import uuid
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
+
+from .fitting.observations import as_table
 
 
 class Failure(NamedTuple):
@@ -63,10 +65,32 @@ class Sweep:
             rows.append(point | columns)
         return pd.DataFrame(rows)
 
+    def quantiles(self, q: Sequence[float] = (0.025, 0.5, 0.975)) -> pd.DataFrame:
+        """A band, where each run returned a curve: a row for each of its points.
+
+        There is a column for each quantile over the runs. Those that failed are left out.
+        Curves that are Series are joined by label.
+        """
+        failed = {failure.position for failure in self.failures}
+        curves = [result for k, result in enumerate(self.results) if k not in failed]
+        if not curves:
+            raise ValueError("no run of this sweep gave a result.")
+        table = as_table([_as_curve(curve) for curve in curves], "the runs' results")
+        if table.values.ndim != 2:
+            raise ValueError("quantiles needs each run to return a number or one curve.")
+        levels = np.atleast_1d(q)
+        labels = table.labels[1]
+        index = None if labels is None else pd.Index(labels)
+        return pd.DataFrame(np.quantile(table.values, levels, axis=0).T, index, levels)
+
+
+def _as_curve(result: Any) -> Any:
+    return pd.Series(result) if isinstance(result, Mapping) or np.ndim(result) == 0 else result
+
 
 def sweep(
     function: Callable[..., Any],
-    points: Iterable[Mapping[str, Any]],
+    points: Iterable[Mapping[str, Any]] | pd.DataFrame,
     *,
     seed: int | None = None,
     executor: Executor | None = None,
@@ -79,7 +103,8 @@ def sweep(
     function
         One run. For a process pool it must be importable, so not a lambda.
     points
-        The arguments of each run. Repeat a point to draw from it several times.
+        The arguments of each run, or a DataFrame with a row for each, as from
+        :meth:`Fit.draws`. Repeat a point to draw from it several times.
     seed
         If given, each run also gets ``rng``, a generator that depends on this seed and on
         the run's position alone. So under one version of NumPy, results are the same
@@ -106,6 +131,10 @@ def sweep(
     0   0.1  1.0
     1   0.3  3.0
     """
+    if isinstance(points, pd.DataFrame):
+        if points.columns.has_duplicates:
+            raise ValueError(f"points has a column twice among {list(points.columns)}.")
+        points = points.to_dict("records")
     parameters = [_arguments(position, point) for position, point in enumerate(points)]
     entropy = None if seed is None else np.random.SeedSequence(seed).entropy
     runs = [

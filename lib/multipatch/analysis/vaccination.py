@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from .._common.arrays import MatrixLike, VectorLike
+from .._common.groups import StratumInZone, members
 from .._common.warnings import caution
 from ..mobility.inputs import Axis, as_vector, labels_of
 from ..mobility.labels import from_xarray
+from ..mobility.strata import StrataByZone
 from ..models._engine.operators import Product
 from ..models.base import Model
 from ._checks import require_model
@@ -37,8 +39,9 @@ def type_reproduction_number(model: Model | MatrixLike, groups: Iterable[Hashabl
         A model, or a next-generation matrix.
     groups
         The set, as labels, as positions, or as True or False for each group. Where the
-        labels are themselves integers, integers mean labels. The name of a species or a
-        home stands for all its groups. The vectors of a :class:`CustomModel` are in no set.
+        labels are themselves integers, integers mean labels. The name of a species, a
+        home, a stratum or a zone stands for all its groups. The vectors of a
+        :class:`CustomModel` are in no set.
 
     Examples
     --------
@@ -156,6 +159,8 @@ def _members(groups: Iterable[Hashable], axis: Axis) -> NDArray[np.bool_]:
     positions = _positions_by_name(axis)
     inside = np.zeros(axis.size, dtype=bool)
     for name in given:
+        if isinstance(axis, StrataByZone) and name in axis.strata.names:
+            members(axis.names, name)  # refuses a name that is a zone's too
         if not isinstance(name, Hashable) or name not in positions:
             raise ValueError(
                 f"groups names {name!r}, which is none of the {axis.size} in this model. "
@@ -166,12 +171,15 @@ def _members(groups: Iterable[Hashable], axis: Axis) -> NDArray[np.bool_]:
 
 
 def _positions_by_name(axis: Axis) -> dict[Hashable, list[int]]:
-    """The groups that a name stands for: a species or a home, a label, or a position."""
+    """The groups of a species, a home, a stratum or a zone, or at a label or a position."""
     positions: dict[Hashable, list[int]] = {}
     for index, name in enumerate(axis.names):
-        if isinstance(name, tuple) and isinstance(name[0], str):
+        if isinstance(name, StratumInZone):
+            for part in set(name):
+                positions.setdefault(part, []).append(index)
+        elif isinstance(name, tuple) and isinstance(name[0], str):
             positions.setdefault(name[0], []).append(index)
     positions |= {name: [index] for index, name in enumerate(axis.names)}
-    if not any(isinstance(name, Integral) for name in axis.names):
+    if not any(isinstance(name, Integral) for name in positions):
         positions |= {index: [index] for index in range(axis.size)}
     return positions

@@ -57,7 +57,6 @@ FILES = Dataset(
     {_CENSUS: "e2954f0f11a9f67473f4db4a3934422ee8056c0cddeb26ef46def89740ee95f2"}
     | {_CASES.format(day): sha256 for day, sha256 in _CASES_SHA256.items()},
 )
-_EARTH_RADIUS_KM = 6371.0
 _SYNTHETIC_PROVINCES = 48
 
 
@@ -94,14 +93,7 @@ class Country:
     @property
     def distances(self) -> Array:
         """Kilometres between the provinces, as the crow flies."""
-        points = np.asarray(self.region.coordinates, dtype=float)
-        if not self.region.geographic:
-            return np.asarray(cdist(points, points))
-        east, north = np.radians(points.T)
-        on_sphere = np.c_[
-            np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-        ]
-        return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(cdist(on_sphere, on_sphere) / 2))
+        return np.array(self.region.distances)
 
 
 def read_country(country: str, seed: int) -> Country:

@@ -61,6 +61,10 @@ class Axis:
             raise ValueError(f"{argument} has no value for {self.name(int(order.argmin()))}.")
         return order
 
+    def _spread(self, value: Any, argument: str, absent: float | None, is_count: bool) -> Any:
+        """A value in any further form that this axis knows, as one for each member."""
+        return value
+
     def labelled_by(self, vectors: Mapping[str, VectorLike]) -> "Axis":
         """Take the labels of labelled vectors, when the matrix brought none.
 
@@ -170,14 +174,17 @@ def as_vector(
     absent: float | None = None,
     batch: bool = False,
     signed: bool = False,
+    is_count: bool = False,
 ) -> Array:
     """One non-negative number for each member of ``axis``; a scalar stands for all.
 
     A labelled value may leave out members when ``absent`` gives their value. With
     ``batch``, leading dimensions are kept. With ``signed``, numbers may be negative.
+    A head count ``is_count``, and so is never repeated for each stratum of a zone.
     """
     if value is None:
         raise ValueError(f"{argument} must be a number, or one for each {axis.noun}, not None.")
+    value = axis._spread(value, argument, absent, is_count)
     labels = labels_of(value)
     if labels is None:
         numbers = ordered_numbers(value, argument, axis)

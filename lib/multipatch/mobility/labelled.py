@@ -16,6 +16,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._common.arrays import Array
+from .._common.groups import group_index, has_strata
 from .labels import Labels, are_positions, is_table, order_to_match, table_labels
 
 # NumPy's functions by what they do to the last axis. Any other sees plain arrays.
@@ -61,6 +62,8 @@ class Labelled(np.ndarray[Any, Any]):
 
     def to_series(self) -> pd.Series:
         """The values of a vector under their labels."""
+        if has_strata(self.labels or ()):
+            return pd.Series(np.array(self), group_index(self.labels or ()))
         index = None if self.labels is None else pd.Index(self.labels, tupleize_cols=False)
         return pd.Series(np.array(self), index)
 

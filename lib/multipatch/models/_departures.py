@@ -29,9 +29,10 @@ class Departures:
         if self._slopes_agree(state, t, rows=range(len(state))):
             return listed
         whole = differentiate(lambda x: self.rate_of_change(x, t), state)
-        effect = to_dense(listed.effect)
-        cause = to_dense(listed.cause)
-        return Linearisation(whole - effect @ cause, effect, cause)
+        local = whole - listed._through_force().dense("The Jacobian")
+        return Linearisation(
+            local, to_dense(listed.effect), to_dense(listed.cause), listed.mixing
+        )
 
     def conservation_laws(self) -> Matrix:
         """Those of the list that the subclass keeps too."""

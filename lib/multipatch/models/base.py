@@ -11,7 +11,8 @@ import pandas as pd
 from scipy import sparse
 
 from .._common.arrays import Array, Indices, Matrix, VectorLike, require_dense_size, to_dense
-from .._common.display import as_html, as_text, group_index
+from .._common.display import as_html, as_text
+from .._common.groups import group_index
 from .._common.phrases import counted
 from .._common.warnings import caution
 from ..mobility.inputs import Axis, as_vector, ordered_numbers
@@ -145,7 +146,7 @@ class Model(ABC):
         infected = self.infected_positions()
         require_dense_size(infected.size, "Writing out F and V")
         jacobian = self.disease_free_linearisation()
-        F = to_dense(jacobian.effect[infected] @ jacobian.cause[:, infected])
+        F = jacobian._through_force(infected).dense("Writing out F and V")
         V = -to_dense(jacobian.local[infected][:, infected])
         return F, V
 
@@ -224,8 +225,7 @@ class Model(ABC):
                 f"this {type(self).__name__} has no {name} to scale, only {list(scalable)}."
             )
         rate = np.asarray(scalable[name])
-        axis = self._patches if name == "beta" else self.groups
-        factors = as_vector(factor, f"the factor on {name}", axis)
+        factors = self._checked_factor(name, factor)
         if np.ptp(factors) == 0:
             # A parameter that is one number stays one.
             as_given = self._arguments.get("parameters", {}).get(name, rate)
@@ -271,6 +271,11 @@ class Model(ABC):
             self.groups if size == self.groups.size else Axis("entry", size)
             for size in self.argument_shape(name)
         )
+
+    def _checked_factor(self, name: str, factor: VectorLike) -> Array:
+        """A factor on a rate or on mobility, for each patch or group."""
+        axis = self._patches if name == "beta" else self.groups
+        return as_vector(factor, f"the factor on {name}", axis)
 
     def _in_own_order(self, state: Array) -> Array:
         """A state as a plain array. One with labels may come from a model in another order."""

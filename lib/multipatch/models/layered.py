@@ -110,7 +110,7 @@ class _LayeredModel(BuiltIn):
         flat = super()._by_argument(gradient)
         slopes = {name: slope.reshape(shape) for name, slope in flat.items()}
         # beta[to, from, patch] is an entry of the contact matrix.
-        exposed = gradient.exposed.reshape(shape)
+        exposed = gradient.exposed.reshape(shape)  # of the one strain
         risk = gradient.risk.reshape(shape)
         return slopes | {"beta": exposed[:, None, :] * risk[None, :, :]}
 

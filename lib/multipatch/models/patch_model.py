@@ -41,7 +41,8 @@ class PatchModel(Model):
         Each an :class:`Infection` or a :class:`Transition`.
     infectious
         The compartments that transmit, each with its infectiousness: 1 transmits at the rate
-        ``beta``. It takes any of the forms of a :class:`Transition`'s rate.
+        ``beta``. It takes any of the forms of a :class:`Transition`'s rate. It may be left out
+        if every :class:`Infection` has a ``by`` of its own.
     parameters
         The values that the transitions ask for by name: a number, or one for each group.
         They may also ask for ``mu``, and for ``population`` if that is given.
@@ -91,7 +92,7 @@ class PatchModel(Model):
         *,
         compartments: Sequence[str],
         transitions: Iterable[Transition | Infection],
-        infectious: Mapping[str, Amount] | Sequence[str],
+        infectious: Mapping[str, Amount] | Sequence[str] | None = None,
         parameters: Mapping[str, VectorLike] | None = None,
         residence: MatrixLike | Mapping[str, MatrixLike] | None = None,
         movement: MatrixLike | Mapping[str, MatrixLike] | None = None,
@@ -116,7 +117,7 @@ class PatchModel(Model):
         by_group = by_group_arguments(given) | named | written
         travel = checked_travel(given, listed.compartments, by_group)
 
-        named = {name: _parameter(value, name, travel.groups) for name, value in named.items()}
+        named = {n: checked_parameter(value, n, travel.groups) for n, value in named.items()}
         self._adopt(build_engine(listed, travel, named, given), named)
         self._arguments = {
             **listed.arguments(),
@@ -244,6 +245,29 @@ class PatchModel(Model):
             changes["population"] = settled.reshape(self._arguments["population"].shape)
         return changes
 
+    def replace(self, **changes: Any) -> Self:
+        """A new, validated model with some arguments or parameters changed."""
+        # A schedule may change beta every day, and the rest need not be built again for that.
+        if changes.keys() == {"beta"} and self.beta.ndim == 1 and not self._overridden:
+            is_plain = type(changes["beta"]) in (int, float, np.float64, np.ndarray)
+            if is_plain and np.shape(changes["beta"]) in ((), self.beta.shape):
+                return self._with_beta(as_vector(changes["beta"], "beta", self.patches))
+        return super().replace(**changes)
+
+    def _with_beta(self, beta: Array) -> Self:
+        changed = object.__new__(type(self))
+        vars(changed).update(
+            vars(self),
+            beta=by_label(beta, self.patches.labels),
+            _engine=self._engine.with_beta(self._by_place(beta)),
+            _arguments={**self._arguments, "beta": beta},
+        )
+        return changed
+
+    def _by_place(self, by_patch: Array) -> Array:
+        """Values for the engine's patches, which in most models are the model's own."""
+        return by_patch
+
     def _adopt(self, engine: Engine, parameters: Mapping[str, Any]) -> None:
         """Keep an engine, and show its numbers as attributes, with their labels."""
         travel = engine.travel
@@ -317,7 +341,7 @@ class PatchModel(Model):
         return self.transitions, self.rates() | imports
 
 
-def _parameter(value: VectorLike, name: str, groups: Axis) -> float | Array:
+def checked_parameter(value: VectorLike, name: str, groups: Axis) -> float | Array:
     """A checked parameter. A number stays one, so that a function may treat it as such."""
     checked = as_vector(value, name, groups, signed=True)
     is_number = np.ndim(value) == 0 and not isinstance(value, Mapping)

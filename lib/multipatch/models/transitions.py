@@ -1,8 +1,8 @@
 """The two ways in which a person changes compartment."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import TypeAlias
 
@@ -50,22 +50,33 @@ class Infection:
         The two compartments.
     susceptibility
         A factor on their risk, in any of the forms of a :class:`Transition`'s rate.
+    by
+        The compartments from which this infection is caught, each with its infectiousness,
+        in place of the model's ``infectious``. This is how a model has several strains.
 
     Examples
     --------
     >>> mp.Infection("V", "E", susceptibility="leak")
     Infection('V', 'E', susceptibility='leak')
+    >>> mp.Infection("S", "I2", by={"I2": 1.5})
+    Infection('S', 'I2', by={'I2': 1.5})
     """
 
     source: str
     target: str
     susceptibility: Amount = 1
+    by: Mapping[str, Amount] | Sequence[str] | None = field(default=None, hash=False)
 
     def __repr__(self) -> str:
-        if is_number(self.susceptibility, 1):
-            return f"Infection({self.source!r}, {self.target!r})"
-        factor = short_form(self.susceptibility)
-        return f"Infection({self.source!r}, {self.target!r}, susceptibility={factor})"
+        parts = [repr(self.source), repr(self.target)]
+        if not is_number(self.susceptibility, 1):
+            parts.append(f"susceptibility={short_form(self.susceptibility)}")
+        if isinstance(self.by, Mapping):
+            listed = (f"{name!r}: {short_form(amount)}" for name, amount in self.by.items())
+            parts.append(f"by={{{', '.join(listed)}}}")
+        elif self.by is not None:
+            parts.append(f"by={self.by!r}")
+        return f"Infection({', '.join(parts)})"
 
 
 def is_number(amount: Amount, number: float) -> bool:

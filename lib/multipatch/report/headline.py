@@ -48,7 +48,6 @@ def on_scaled_beta(study: Study, outbreak: Outbreak) -> str:
         return ""
     sustaining = int((local_reproduction_numbers(model) > 1).sum())
     alike = calibrate(model.replace(beta=1.0), target)
-    assert isinstance(alike, ResidenceSEIRS)
     course = follow(alike, study.initial, int(outbreak.totals.index[-1]))
     return (
         "The column beta makes some zones riskier than others, and the riskiest weigh most "

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -141,7 +141,7 @@ def study_of(
             "the zones table, or give --beta or --r0.",
         )
     if target_r0 is not None:
-        model = cast(ResidenceSEIRS, calibrate(model, target_r0))
+        model = calibrate(model, target_r0)
     initial, note = first_cases(region, start)
     notes = (*region.notes, note)
     return Study(title, region, model, initial, sources, target_r0, notes, cautions, disease)

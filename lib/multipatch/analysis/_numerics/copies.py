@@ -27,7 +27,7 @@ def next_generation_stack(model: Model, grid: Grid) -> Array | None:
     That loop also names any fault by the model's own groups.
     """
     engine = engine_of(model)
-    if engine is None or model._overridden:
+    if engine is None or model._overridden or engine.force.mixing is not None:
         return None
     n = model.groups.size
     has_layers = model.argument_dimensions("beta") > 1

@@ -47,14 +47,14 @@ class NewtonSteps:
 
     def _by_gmres(self) -> Array:
         """Solve (I + local^-1 effect cause) step = the local step."""
-        jacobian = self._jacobian
+        through_force = self._jacobian._through_force()
         size = self._state.size
         # Measuring in shares of each count makes a village matter as much as a city.
         scale = (self._state + 1e-12 * self._group_sizes + np.abs(self.local)).ravel()
 
         def preconditioned(shares: Array) -> Array:
             response = np.zeros(self._target.size)
-            response[:size] = jacobian.effect @ (jacobian.cause @ (shares * scale))
+            response[:size] = through_force.apply(shares * scale)
             return np.asarray(shares + self._solve_local(response) / scale)
 
         operator = LinearOperator((size, size), matvec=preconditioned, dtype=float)

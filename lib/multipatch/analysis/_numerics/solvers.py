@@ -1,11 +1,15 @@
 """Carry a model's state across a span of time, by the solver that suits it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ..._common.arrays import Array
+from ..._common.arrays import Array, Indices
+from ...models._engine.rates import entries_of
 from ...models.base import Model
-from .._checks import engine_of
+from .._checks import engine_of, require_engine
 from . import lsoda
+from .lsoda import Rate
 from .stepping import Stepper
 from .tolerances import Tolerances
 
@@ -22,19 +26,64 @@ def integrate(
     states: Array,
     method: str,
     tolerances: Tolerances,
+    counted: Sequence[tuple[int, int | None]] = (),
 ) -> Array:
     """Return the vector at the end of a span, and fill ``states`` at the moments on the way.
 
-    Each vector is the flat state, and then each group's cases so far.
+    Each vector is the flat state, then each group's cases so far, and then its passages so far
+    between each ``counted`` pair of rows.
     """
     begin, end = span
+    rate = _with_counters(model, counted) if counted else model.counting_rate()
+    absent = _absent_strains(model, start)
+    if absent.size:
+        rate = _without(absent, rate)
+
+    found = None
     if method == "auto" and _suits_lsoda(model, end - begin, states, tolerances):
-        times = np.concatenate([[begin], moments, [end]])
-        found = lsoda.solve(model.counting_rate(), start, times, tolerances)
-        if found is not None:
-            states[:] = found[1:-1]
-            return np.asarray(found[-1])
-    return Stepper(model, end, method, tolerances).run(begin, start, moments, states)
+        found = lsoda.solve(rate, start, np.concatenate([[begin], moments, [end]]), tolerances)
+    if found is None:
+        last = Stepper(model, rate, end, method, tolerances).run(begin, start, moments, states)
+    else:
+        states[:] = found[1:-1]
+        last = np.asarray(found[-1])
+    if absent.size:
+        states[:, absent] = last[absent] = 0
+    return last
+
+
+def _with_counters(model: Model, counted: Sequence[tuple[int, int | None]]) -> Rate:
+    engine = require_engine(model)
+    own_rate = model.counting_rate()
+    rows, groups = engine.shape
+
+    def rate(t: float, flat: Array) -> Array:
+        flows = engine.flows(flat[: rows * groups].reshape(rows, groups), counted)
+        return np.append(own_rate(t, flat[: (rows + 1) * groups]), flows)
+
+    return rate
+
+
+def _absent_strains(model: Model, flat: Array) -> Indices:
+    """The infected entries that must stay empty, because nobody has their strain."""
+    engine = engine_of(model)
+    if engine is None or len(engine.rates.strains) == 1:
+        return np.array([], dtype=np.intp)
+    rows, groups = engine.shape
+    occupied = np.flatnonzero(flat[: rows * groups].reshape(rows, groups).any(axis=1))
+    reachable = engine.rates.reachable({0, *occupied.tolist()})
+    return entries_of([r for r in engine.infected_rows if r not in reachable], groups).ravel()
+
+
+def _without(absent: Indices, rate: Rate) -> Rate:
+    """A stiff solver's rounding would put a trace into those entries, and it would breed."""
+
+    def masked(t: float, flat: Array) -> Array:
+        flat = flat.copy()
+        flat[absent] = 0
+        return rate(t, flat)
+
+    return masked
 
 
 def _suits_lsoda(model: Model, length: float, states: Array, tolerances: Tolerances) -> bool:

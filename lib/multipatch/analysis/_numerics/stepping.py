@@ -7,6 +7,7 @@ from scipy.integrate import DOP853, OdeSolver, Radau
 from ..._common.arrays import Array, Matrix
 from ...models.base import Model
 from ...models.patch_model import PatchModel
+from .lsoda import Rate
 from .tolerances import Tolerances
 
 _DENSE_JACOBIAN_SIZE = 1200
@@ -15,17 +16,19 @@ _MOST_STEPS = 200_000
 
 
 class Stepper:
-    """Solves for the flat state and the cases so far, up to the time ``end``.
+    """Solves for the flat state and its counters, up to the time ``end``.
 
     ``method`` is "explicit", "stiff", or "auto" to start with the first and change if need be.
     """
 
-    def __init__(self, model: Model, end: float, method: str, tolerances: Tolerances) -> None:
+    def __init__(
+        self, model: Model, rate: Rate, end: float, method: str, tolerances: Tolerances
+    ) -> None:
         self.model = model
         self.end = end
         self.method = method
         self.tolerances = tolerances
-        self.rate = model.counting_rate()
+        self.rate = rate
 
     def run(self, t: float, start: Array, moments: Array, states: Array) -> Array:
         """Return the vector at the end, and fill ``states`` at the ``moments`` on the way."""
@@ -83,18 +86,19 @@ class Stepper:
         return DOP853(self.rate, t, flat, self.end, **allowed)
 
     def _jacobian(self, t: float, flat: Array) -> Matrix:
-        """It serves Newton's method, which tolerates an approximation. The cases get zeros."""
+        """It serves Newton's method, which tolerates an approximation. Counters get zeros."""
         model = self.model
-        groups = self.model.groups.size
-        state = flat[:-groups].reshape(-1, groups)
+        size = len(model.compartments) * model.groups.size
+        counters = flat.size - size
+        state = flat[:size].reshape(-1, model.groups.size)
         if flat.size <= _DENSE_JACOBIAN_SIZE:
-            return np.pad(model.linearise(state, t).dense("A stiff run"), (0, groups))
+            return np.pad(model.linearise(state, t).dense("A stiff run"), (0, counters))
         # The fast rates are local, and in a subclass of a list they are taken to be the list's.
         if isinstance(model, PatchModel) and "linearise" not in model._overridden:
             local = model._engine.linearise(state).local
         else:
             local = model.linearise(state, t).local
-        return sparse.block_diag([local, sparse.csr_array((groups, groups))], "csc")
+        return sparse.block_diag([local, sparse.csr_array((counters, counters))], "csc")
 
     def _is_stiff(self, solver: OdeSolver) -> bool:
         """Whether stability and not accuracy limits the step, with many steps still to go."""

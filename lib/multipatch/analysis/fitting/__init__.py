@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..._common.phrases import counted
 from ..._common.warnings import caution
 from ...mobility.labelled import by_label, last_labels
 from ...mobility.labels import Labels, are_positions
+from .approximation import Approximation, approximate
 from .likelihood import Likelihood
 from .noise import LEAST_MEAN, NOISES, distribution, log_densities
 from .observations import (
@@ -61,6 +63,44 @@ class Fit:
     noise: str
     dispersion: float | None
     _labels: tuple[Labels | None, ...] | None = field(default=None, kw_only=True)
+    _approximation: Approximation | None = field(default=None, kw_only=True)
+
+    def draws(self, count: int, seed: int | np.random.Generator | None = None) -> pd.DataFrame:
+        """Plausible parameters: a row for each draw, and a column for each name in the guess.
+
+        :func:`sweep` takes the table, and its :meth:`~Sweep.quantiles` are then a band for the
+        expected counts. For a band that holds the counts themselves, add noise in each run.
+
+        The draws come from a normal approximation at the estimates, which keeps their
+        correlations, and is cut off at the bounds. A parameter that is an array is one in each
+        cell. They assume that the model is right.
+
+        Warns
+        -----
+        RuntimeWarning
+            If the likelihood is far from that shape, two standard errors from its peak. A
+            second peak elsewhere is not noticed.
+
+        Examples
+        --------
+        >>> result = mp.fit(lambda rate: [rate] * 4, [80, 120, 90, 110], {"rate": 1}, "poisson")
+        >>> draws = result.draws(4000, seed=1)
+        >>> round(draws.rate.mean()), round(draws.rate.std())  # 100, and the root of 100 / 4
+        (100, 5)
+        """
+        if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+            raise ValueError(f"count is {count!r}, but must be a whole number, at least 1.")
+        if self._approximation is None:
+            raise ValueError(
+                "this fit does not hold the shape of its likelihood. Fit it again."
+            )
+        if doubtful := self._approximation.doubtful:
+            caution(
+                f"these draws are a poor approximation for {', '.join(doubtful)}: the "
+                "likelihood is skewed, flat or curved there, or peaks on a bound. Compare them "
+                "with the intervals, or sample log_likelihood with a package such as emcee."
+            )
+        return pd.DataFrame(self._approximation.draw(count, np.random.default_rng(seed)))
 
     def log_likelihoods(self, observed: Any) -> Array:
         """That of each of some counts, such as those left out of the fit. NaN stays NaN.
@@ -182,6 +222,7 @@ def fit(
         ends = profile_intervals(likelihood) if intervals else {}
         warn_of_doubts(likelihood)
         best = likelihood.best
+        approximation = approximate(likelihood)
         expected = predictions.at(best.at)
         estimates = unknowns.by_name(unknowns.natural(best.at))
     _warn_of_impossible(noise, used, expected)
@@ -200,6 +241,7 @@ def fit(
         noise=noise,
         dispersion=best.dispersion,
         _labels=labels,
+        _approximation=approximation,
     )
 
 

@@ -54,7 +54,7 @@ def checked_counts(observed: Any) -> Table:
     return table
 
 
-def beside(expected: Table, observed: Table, whose: str) -> Array:
+def beside(expected: Table, observed: Table, whose: str, source: str = "") -> Array:
     """The expected value of each observed count: by label wherever both sides have labels.
 
     Expected values whose labels are not among the observed ones are left out.
@@ -66,8 +66,9 @@ def beside(expected: Table, observed: Table, whose: str) -> Array:
             if order is not None:
                 values = values.take(order, axis=axis)
     if values.shape != observed.values.shape:
+        has = f"{source} has" if source else "predict returns"
         raise ValueError(
-            f"predict returns shape {expected.values.shape}, but observed has shape "
+            f"{has} shape {expected.values.shape}, but observed has shape "
             f"{observed.values.shape}."
         )
     return values

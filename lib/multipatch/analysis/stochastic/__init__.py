@@ -12,6 +12,7 @@ from ..._common.arrays import Array, VectorLike
 from ..._common.dates import as_duration, checked_times
 from ...models.base import Model
 from .._checks import require_engine
+from .._counting import checked_counting
 from ..ensembles import Ensemble
 from ..schedules import Schedule, schedule_of_run
 from ..states import State, as_state
@@ -32,6 +33,7 @@ def simulate_stochastic(
     seed: int | np.random.Generator | None = None,
     step: float | None = None,
     progress: bool = True,
+    count: Mapping[str, Any] | None = None,
 ) -> Ensemble:
     """Run a list of transitions, built in or not, as random events among whole people.
 
@@ -51,6 +53,9 @@ def simulate_stochastic(
         longest leap, such as 0.25 days. Its error falls as the square of the step.
     progress
         Show a bar on standard error, once the work has taken a few seconds.
+    count
+        As for :func:`simulate`. Leaps that count are slower, and take other draws from the
+        seed, because they follow each person through every stage.
 
     Raises
     ------
@@ -78,18 +83,21 @@ def simulate_stochastic(
         if not step > 0:
             raise ValueError(f"step is {step:g}, but must be positive, or None for exact runs.")
     start = _checked_start(base, initial)
+    counting = checked_counting(count, schedule)
 
     stretches = []
     for span in schedule.periods(moments[0], moments[-1]):
         in_force = schedule.at(span[0])
-        stretches.append(Stretch(span, in_force, Events(require_engine(in_force))))
+        events = Events(require_engine(in_force), counting.pairs)
+        stretches.append(Stretch(span, in_force, events))
     refuse_too_much(start, moments, stretches, runs, step)
 
     rng = np.random.default_rng(seed)
     advance = exact.advance if step is None else partial(leaps.advance, step=step)
-    # By (run, time, row, group). A last row counts the cases so far.
-    values = np.zeros((runs, moments.size, len(start) + 1, start.shape[1]), np.int64)
-    values[:, 0, :-1] = whole_people(start, infected, runs, rng)
+    # By (run, time, row, group). Further rows count the cases so far, and each transition.
+    rows, groups = start.shape
+    values = np.zeros((runs, moments.size, rows + 1 + len(counting.pairs), groups), np.int64)
+    values[:, 0, :rows] = whole_people(start, infected, runs, rng)
     state = values[:, 0].reshape(runs, -1).T.copy()
     length = moments[-1] - moments[0]
     with tqdm(
@@ -108,11 +116,16 @@ def simulate_stochastic(
             values[:, first:last] = by_run.reshape(values[:, first:last].shape)
         report(moments[-1])
 
-    counts = values[:, :, :-1]
-    new_cases = values[:, :, -1]
-    new_cases[:, 1:] = np.diff(new_cases, axis=1)
+    counters = values[:, :, rows:]
+    counters[:, 1:] = np.diff(counters, axis=1)
     return Ensemble(
-        counts, base.compartments, base.groups.names, moments, reported.dates, new_cases
+        values[:, :, :rows],
+        base.compartments,
+        base.groups.names,
+        moments,
+        reported.dates,
+        new_cases=counters[:, :, 0],
+        _flows=counting.by_name(counters[:, :, 1:]),
     )
 
 

@@ -109,24 +109,27 @@ class Period:
     def _new_cases(self, healthy: Array, cases: Array) -> Array:
         """F x: the rate at which some cases cause new ones."""
         force = self.engine.force
-        risk = force.risk_per_case(healthy) * force.infectious_present(cases)
+        strains = range(len(force.rates.strains))
+        infectious = np.array([force.infectious_present(cases, strain) for strain in strains])
+        risk = force.mixed(force.risk_per_case(healthy) * infectious)
         new = np.zeros(cases.shape)
-        for source, target, factor in force.rates.infections:
+        for source, target, factor, strain in force.rates.infections:
             at_risk = force.susceptibility * factor * healthy[source]
-            new[target] += at_risk * (force.travel.contact[source] @ risk)
+            new[target] += at_risk * (force.travel.contact[source] @ risk[strain])
         return new
 
     def _surviving_offspring(self, healthy: Array, u: Array) -> Array:
         """F^T u: the rate at which one case starts lines that survive."""
         force = self.engine.force
-        targets = np.zeros(force.beta.size)
-        for source, target, factor in force.rates.infections:
+        targets = np.zeros((len(force.rates.strains), force.beta.size))
+        for source, target, factor, strain in force.rates.infections:
             at_risk = force.susceptibility * factor * healthy[source]
-            targets += force.travel.contact[source].T @ (at_risk * u[target])
-        harm = force.risk_per_case(healthy) * targets
+            targets[strain] += force.travel.contact[source].T @ (at_risk * u[target])
+        harms = force.risk_per_case(healthy) * force.mixed_back(targets)
         offspring = np.zeros(u.shape)
-        for row, infectiousness in force.rates.infectiousness.items():
-            offspring[row] = infectiousness * (force.travel.shedding[row] @ harm)
+        for by_row, harm in zip(force.rates.strains, harms, strict=True):
+            for row, infectiousness in by_row.items():
+                offspring[row] += infectiousness * (force.travel.shedding[row] @ harm)
         return offspring
 
     def _newton_step(self, u: Array) -> Array:

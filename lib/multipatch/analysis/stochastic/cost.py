@@ -31,7 +31,8 @@ def refuse_too_much(
     """Raise a ``ValueError`` that says what to ask for instead."""
     kinds = max((s.events.rates.nnz + s.events.sources.size for s in stretches), default=0)
     # In numbers of 8 bytes for each run: two copies of the result, and the working arrays.
-    reported = 2 * moments.size * (start.size + start.shape[1])
+    counters = 1 + max((len(s.events.counted) for s in stretches), default=0)
+    reported = 2 * moments.size * (start.size + counters * start.shape[1])
     working = 3 * kinds if step is None else 8 * start.size
     size = 8.0 * runs * (reported + working)
     if size > _MOST_BYTES:
@@ -48,6 +49,8 @@ def refuse_too_much(
     else:
         turns = float(np.ptp(moments)) / step + 2 * moments.size
         seconds_per_turn = 2e-4 + runs * (1e-7 * start.size + 1e-8 * kinds)
+        if counters > 1:  # each leap then takes several draws
+            seconds_per_turn *= 4
         cure = "a longer step"
     seconds = turns * seconds_per_turn
     if seconds > _MOST_SECONDS:

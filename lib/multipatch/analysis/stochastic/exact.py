@@ -11,11 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from ..._common.arrays import Array, Indices
-from .events import Events, People
+from .events import NOT_COUNTED, Events, People
 
 _FEW_KINDS = 100
 _EVENTS_PER_REPORT = 64
-_LOSES_GAINS_COUNTS = np.array([[-1.0], [1.0], [1.0]])
 
 
 def advance(
@@ -69,21 +68,21 @@ def advance(
 class _Kinds:
     """Every kind of event: first those at fixed rates, and then the infections.
 
-    They work on an array with a column for each run. Its rows are the state with its cases so
-    far, a 1 for the world outside, and the propensity of each infection.
+    They work on an array with a column for each run. Its rows are the state with its counters,
+    a 1 for the world outside, and the propensity of each infection.
     """
 
     def __init__(self, events: Events) -> None:
         self._events = events
-        self._outside = events.size + events.groups
-        fixed = events.rates.tocoo()
-        origins = np.where(fixed.row == events.size, self._outside, fixed.row)
-        destinations = np.where(fixed.col == events.size, self._outside, fixed.col)
+        self._outside = events.size + events.groups * (1 + len(events.counted))
+        fixed = events.arcs
+        origins = np.where(fixed.origins == events.size, self._outside, fixed.origins)
+        destinations = np.where(fixed.ends == events.size, self._outside, fixed.ends)
         self._at_risk = events.sources.ravel()
         infections = self._at_risk.size
 
         # Each propensity is a factor times one row of the workspace.
-        factors = np.append(fixed.data, np.ones(infections))
+        factors = np.append(fixed.rates, np.ones(infections))
         rows_read = np.append(origins, self._outside + 1 + np.arange(infections))
         self._propensities = sparse.csr_array(
             (factors, (np.arange(factors.size), rows_read)),
@@ -94,12 +93,17 @@ class _Kinds:
         if self._are_few:
             self._totals = self._propensities.toarray().cumsum(axis=0)
 
-        # Each event changes three rows. For one that counts no case, the third is the outside.
+        # Each event takes 1 from a row and adds 1 to the others. Where it has none to add to,
+        # as when it is no case, that goes to the outside.
         loses = np.append(origins, self._at_risk)
         gains = np.append(destinations, events.targets)
         case_counters = events.size + self._at_risk % events.groups
-        counts = np.append(np.full(fixed.nnz, self._outside), case_counters)
-        self._changed_rows = np.array([loses, gains, counts])
+        changed = [loses, gains, np.append(np.full(origins.size, self._outside), case_counters)]
+        if events.counted:
+            counters = np.append(fixed.counters, events.counters)
+            changed.append(np.where(counters == NOT_COUNTED, self._outside, counters))
+        self._changed_rows = np.array(changed)
+        self._changes = np.array([[-1.0], [1.0], [1.0], [1.0]])[: len(changed)]
 
     def workspace(self, state: People) -> Array:
         """The array that the other methods work on. They write to it as one flat vector."""
@@ -124,5 +128,5 @@ class _Kinds:
         rows = self._changed_rows.take(chosen, axis=1)
         rows[:, except_in] = self._outside
         runs = now.shape[1]
-        now.reshape(-1)[rows * runs + np.arange(runs)] += _LOSES_GAINS_COUNTS
+        now.reshape(-1)[rows * runs + np.arange(runs)] += self._changes
         now[self._outside] = 1

@@ -126,7 +126,7 @@ def _periods(schedule: Schedule, start: float, end: float, healthy: Array) -> li
 
 def _until_settled(engine: Engine, healthy: Array, cases: Array, first: float) -> list[Period]:
     """Ever longer stretches, until the healthy rest or the fate of the lines is clear."""
-    leaving = engine.leaving[list(engine.rates.infectiousness)]
+    leaving = engine.leaving[engine.rates.infectious_rows]
     length = 1 / leaving[leaving > 0].min()  # the longest infectious stage
     periods: list[Period] = []
     for _ in range(_MOST_DOUBLINGS):

@@ -13,7 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from ..._common.arrays import Array, divide_or_zero
-from .events import Events, People
+from .events import NOT_COUNTED, Events, People
+from .jumps import Jumps
 from .passages import Passages, transition_probabilities
 
 
@@ -31,7 +32,11 @@ def advance(
     step: float,
 ) -> People:
     """As :func:`exact.advance`."""
-    passages = cache(partial(Passages, events.rates))
+
+    @cache
+    def passages(length: float) -> Jumps | Passages:
+        return Jumps(events, length) if events.counted else Passages(events.rates, length)
+
     infections = cache(partial(Infections, events))
     state = state.copy()
     found = np.empty((stops.size - 1, *state.shape), np.int64)
@@ -128,9 +133,15 @@ class Infections:
         remaining = hazards[rivals[::-1]].cumsum(axis=0)[::-1]
         infected = rng.binomial(state[at_risk], -np.expm1(-remaining[0]))
         state[at_risk] -= infected
-        state[events.size :] += infected
+        state[events.size : events.size + events.groups] += infected
         for rival, among in zip(rivals[:-1], remaining, strict=False):
             own = rng.binomial(infected, divide_or_zero(hazards[rival], among))
-            state[events.targets[rival]] += own
+            self._arrive(state, rival, own)
             infected -= own
-        state[events.targets[rivals[-1]]] += infected
+        self._arrive(state, rivals[-1], infected)
+
+    def _arrive(self, state: People, infection: int, people: People) -> None:
+        state[self._events.targets[infection]] += people
+        counters = self._events.counters[infection]
+        if counters[0] != NOT_COUNTED:
+            state[counters] += people

@@ -10,8 +10,8 @@ The paper's own list is ``SEIRS``, in ``models/residence_seirs.py``. For that li
 ``multipatch/paper.py`` has both at their plainest.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,7 @@ from .sojourn import Sojourn, WhileMoving, WithinGroups
 from .transition_list import TransitionList
 from .travel import Travel
 
+HEAD_COUNTS = ("population", "recruitment", "imports")
 _DENSE_FORM_SIZE = 160
 # Movement this many times faster than every other rate needs its rounding errors taken out.
 _FAST_MOVEMENT = 1e3
@@ -101,6 +102,26 @@ class Engine:
             return np.concatenate(self.derivative_and_cases(state), axis=None)
 
         return rate
+
+    def flows(self, state: Array, pairs: Sequence[tuple[int, int | None]]) -> Array:
+        """The people a day who pass between each of some pairs of rows, by (pair, group)."""
+        per_head = np.array([self.rates.between(*pair) for pair in pairs])
+        infections = self.rates.infections
+        if any((step.source, step.target) in pairs for step in infections):
+            for (source, target, _, _), force in zip(
+                infections, self.force.per_head(state), strict=True
+            ):
+                if (source, target) in pairs:
+                    per_head[pairs.index((source, target))] += force
+        return np.asarray(per_head * state[[source for source, _ in pairs]])
+
+    def with_beta(self, beta: Array) -> "Engine":
+        """The engine under another beta. It shares all that does not depend on that."""
+        changed = replace(self, force=replace(self.force, beta=beta))
+        if not self.is_small:  # these would take more time and memory than the change itself
+            vars(changed)["fastest_rate"] = self.fastest_rate
+            vars(changed)["_passages_and_deaths"] = self._passages_and_deaths
+        return changed
 
     def linearise(self, state: Array) -> Linearisation:
         """The Jacobian at a state."""
@@ -212,16 +233,23 @@ def build_engine(
     travel: Travel,
     parameters: Mapping[str, Any],
     given: Mapping[str, Any],
+    mixing: Matrix | None = None,
 ) -> Engine:
     """Check the rest of a model's ``given`` arguments, and put the parts together."""
     by_group = {
-        name: as_vector(value, name, travel.groups)
+        name: as_vector(value, name, travel.groups, is_count=name in HEAD_COUNTS)
         for name, value in by_group_arguments(given).items()
     }
     beta = as_vector(given["beta"], "beta", travel.patches)
     if given["incidence"] not in INCIDENCES:
         raise ValueError(
             f"incidence is {given['incidence']!r}, but must be one of {INCIDENCES}."
+        )
+
+    if len(transitions.strains) > 1 and by_group["imports"].any():
+        raise ValueError(
+            "imports does not say which infection comes from outside, and these are caught "
+            "from different compartments. Give the first cases of each in initial."
         )
 
     parameters = {**parameters, "mu": by_group["mu"]}
@@ -235,6 +263,7 @@ def build_engine(
         susceptibility=by_group["susceptibility"],
         imports=by_group["imports"],
         incidence=given["incidence"],
+        mixing=mixing,
     )
     head_counts = {name: by_group[name] for name in given_demography(given)}
     healthy = [row for name, row in transitions.row.items() if name not in transitions.infected]

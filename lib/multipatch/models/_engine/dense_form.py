@@ -26,8 +26,8 @@ _NOBODY = 1e-200  # added to every crowd, so that an empty patch infects nobody
 class DenseForm(NamedTuple):
     """The three matrices.
 
-    A *place* is a patch. If there are imports, each group has one more place of its own, where
-    the imports are the infectious and its own people are the crowd.
+    A *place* is a patch, once for each strain. If there are imports, each group has one more
+    place of its own, where the imports are the infectious and its own people are the crowd.
     """
 
     gather: Array
@@ -85,7 +85,7 @@ class DenseForm(NamedTuple):
 def dense_form(force: ForceOfInfection, births: Array) -> DenseForm:
     """Write the three matrices out."""
     groups = births.size
-    places = force.beta.size + (groups if force.has_imports else 0)
+    places = len(force.rates.strains) * force.beta.size + (groups if force.has_imports else 0)
     counts = (len(force.travel.presence) + 1) * groups
     infections = len(force.rates.infections) * groups
     width = counts + infections + 1
@@ -123,36 +123,41 @@ def _write_linear_terms(form: DenseForm, force: ForceOfInfection, births: Array)
 def _write_places(form: DenseForm, force: ForceOfInfection) -> None:
     travel = force.travel
     entries = _entries(force)
-    patches = force.beta.size
     infectious, people, _ = form.split(form.gather)
-
-    for row, infectiousness in force.rates.infectiousness.items():
-        present = to_dense(travel.shedding[row]).T * infectiousness
-        infectious[:patches, entries[row]] = force.beta[:, None] * present
     people[:, -1] = _NOBODY
-    if force.frequency_dependent:
-        for row, P in enumerate(travel.presence):
-            people[:patches, entries[row]] = to_dense(P).T
-    else:
-        people[:patches, -1] = 1
+
+    for strain, by_row in enumerate(force.rates.strains):
+        places = _places_of(strain, force)
+        for row, infectiousness in by_row.items():
+            present = to_dense(travel.shedding[row]).T * infectiousness
+            infectious[places, entries[row]] = force.beta[:, None] * present
+        if force.frequency_dependent:
+            for row, P in enumerate(travel.presence):
+                people[places, entries[row]] = to_dense(P).T
+        else:
+            people[places, -1] = 1
     if force.has_imports:
-        own_places = patches + np.arange(travel.groups.size)
+        own_places = len(people) - travel.groups.size + np.arange(travel.groups.size)
         infectious[own_places, -1] = force.imports
         people[own_places, entries[:-1]] = 1
+
+
+def _places_of(strain: int, force: ForceOfInfection) -> slice:
+    return slice(strain * force.beta.size, (strain + 1) * force.beta.size)
 
 
 def _write_infections(form: DenseForm, force: ForceOfInfection) -> None:
     groups = force.travel.groups.size
     entries = _entries(force)
-    patches = force.beta.size
     _, _, at_risk = form.split(form.gather)
 
-    for k, (source, target, _) in enumerate(force.rates.infections):
+    for k, (source, target, _, strain) in enumerate(force.rates.infections):
         own = k * groups + np.arange(groups)
         at_risk[own, entries[source]] = force.factors[k]
-        form.contact[own, :patches] = to_dense(force.travel.contact[source])
+        P = to_dense(force.travel.contact[source])
+        form.contact[own, _places_of(strain, force)] = force.mixed_back(P)  # P* C
         if force.has_imports:
-            form.contact[own, patches:] = np.eye(groups)
+            form.contact[own, -groups:] = np.eye(groups)
         in_z = len(form.change) + own
         form.change[entries[source], in_z] = -1
         form.change[entries[target], in_z] = 1

@@ -7,6 +7,12 @@ In the paper's model (5) it is
 Read from the right: count the infectious who are present in each patch, divide by everybody
 who is present, multiply by the patch's beta, and average over where a group spends its time.
 Here each compartment may have a matrix of its own, and several compartments may transmit.
+Each strain has its own I, and so its own lambda.
+
+A model with strata has a patch for each pair of a stratum and a place. Its contacts C then
+carry the risk from the infectious of one stratum to the people of another:
+
+    lambda = P* C diag(beta) diag(P*^T N)^-1 P*^T I
 """
 
 from collections.abc import Iterable, Sequence
@@ -17,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._common.arrays import Array, Matrix, divide_or_zero
+from ..._common.arrays import Array, Matrix, divide_or_zero, kron, side_by_side, stacked
 from .operators import Linearisation
 from .rates import Rates
 from .travel import Travel
@@ -55,6 +61,8 @@ class ForceOfInfection:
     incidence
         Whether risk follows the share of those present who are infectious ("frequency"), or
         their number ("density").
+    mixing
+        Sparse, patch by patch: C. Without strata it is None.
     """
 
     travel: Travel
@@ -63,23 +71,33 @@ class ForceOfInfection:
     susceptibility: Array
     imports: Array
     incidence: str
+    mixing: Matrix | None = None
 
     def per_head(self, state: Array) -> list[Array]:
         """For each infection, the rate at which it befalls one person in each group."""
-        # diag(beta) diag(P*^T N)^-1 P*^T I
-        risk = self.risk_per_case(state) * self.infectious_present(state, at_least=0.0)
-
+        per_case = self.risk_per_case(state)
         force_on = {}
-        for P, rows in self._at_risk:
-            force = _times(P, risk)  # lambda = P* risk
-            if self.has_imports:
-                force += divide_or_zero(self.imports, state.sum(axis=0))
-            for row in rows:
-                force_on[row] = force
+        for strain, at_risk in enumerate(self._at_risk):
+            # diag(beta) diag(P*^T N)^-1 P*^T I
+            risk = self.mixed(per_case * self.infectious_present(state, strain, at_least=0.0))
+            for P, rows in at_risk:
+                force = _times(P, risk)  # lambda = P* risk
+                if self.has_imports:
+                    force += divide_or_zero(self.imports, state.sum(axis=0))
+                for row in rows:
+                    force_on[strain, row] = force
         return [
-            factor * force_on[infection.source]
+            factor * force_on[infection.strain, infection.source]
             for infection, factor in zip(self.rates.infections, self.factors, strict=True)
         ]
+
+    def mixed(self, risk: Array) -> Array:
+        """C risk: from the risk that each stratum causes to that which each meets."""
+        return risk if self.mixing is None else _times(self.mixing, risk)
+
+    def mixed_back(self, targets: Array) -> Array:
+        """C^T targets: from the people of each stratum to those whom each stratum meets."""
+        return targets if self.mixing is None else _times(self.mixing.T, targets)
 
     def people_present(self, state: Array) -> Array:
         """P*^T N: the effective population of each patch."""
@@ -92,15 +110,15 @@ class ForceOfInfection:
             ]
         )
 
-    def infectious_present(self, state: Array, at_least: float = -np.inf) -> Array:
-        """P*^T I: the infectious in each patch, each weighted by their infectiousness.
+    def infectious_present(self, state: Array, strain: int, at_least: float = -np.inf) -> Array:
+        """P*^T I: a strain's infectious in each patch, weighted by their infectiousness.
 
         Counts are raised to ``at_least``. The rate of change sets that to 0, because a solver
         may dip below it and negative cases must not breed. Derivatives take them as they are.
         """
-        weight = self.rates.infectiousness
+        weight = self.rates.strains[strain]
         present = []
-        for P_transposed, rows in self.transmitting:
+        for P_transposed, rows in self.transmitting[strain]:
             I = _total([weight[row] * np.maximum(state[row], at_least) for row in rows])
             present.append(_times(P_transposed, I))
         return _total(present)
@@ -119,40 +137,46 @@ class ForceOfInfection:
         """
         rows = np.eye(len(state))
         local = linear_terms
-        effects = []
-        for (source, target, _), factor, force in zip(
+        strains = range(len(self.rates.strains))
+        effects: list[list[Matrix]] = [[] for _ in strains]
+        for (source, target, _, strain), factor, force in zip(
             self.rates.infections, self.factors, self.per_head(state), strict=True
         ):
             transfer = (rows[target] - rows[source])[:, None]
             at_risk = factor * state[source]
             # lambda dX
-            local = local + _kron(transfer * rows[source], sparse.diags_array(force))
+            local = local + kron(transfer * rows[source], sparse.diags_array(force))
             # X P* d(risk)
             exposure = sparse.diags_array(at_risk) @ self.travel.contact[source]
-            effects.append(_kron(transfer, exposure))
+            effects[strain].append(kron(transfer, exposure))
             if self.has_imports:
                 # X d(imports / N) = -X imports / N^2 dN, where every row counts in N
                 thinning = divide_or_zero(self.imports * at_risk, state.sum(axis=0) ** 2)
                 by_every_row = transfer.repeat(len(state), axis=1)
-                local = local - _kron(by_every_row, sparse.diags_array(thinning))
-        return Linearisation(sparse.csr_array(local), _total(effects), self._risk_slopes(state))
+                local = local - kron(by_every_row, sparse.diags_array(thinning))
+        return Linearisation(
+            local=sparse.csr_array(local),
+            effect=side_by_side([_total(own) for own in effects]),
+            cause=stacked([self._risk_slopes(state, strain) for strain in strains]),
+            mixing=self.mixing_of_every_strain,
+        )
 
-    def _risk_slopes(self, state: Array) -> Matrix:
-        """The derivative of the risk in each patch by each entry of the state.
+    def _risk_slopes(self, state: Array, strain: int) -> Matrix:
+        """The derivative of a strain's risk in each patch by each entry of the state.
 
         d(risk) = beta / P*^T N * P*^T dI - risk / P*^T N * P*^T dN
         """
         per_case = self.risk_per_case(state)
         dilution = np.zeros(self.beta.size)
         if self.frequency_dependent:
-            risk = per_case * self.infectious_present(state)
+            risk = per_case * self.infectious_present(state, strain)
             dilution = divide_or_zero(risk, self.people_present(state))
 
         diag = sparse.diags_array
         by_row = [diag(-dilution) @ P.T for P in self.travel.presence]
-        for row, weight in self.rates.infectiousness.items():
+        for row, weight in self.rates.strains[strain].items():
             by_row[row] += diag(per_case) @ self.travel.shedding[row].T @ diag(weight)
-        return sparse.hstack(by_row, "csr") if sparse.issparse(by_row[0]) else np.hstack(by_row)
+        return side_by_side(by_row)
 
     @property
     def frequency_dependent(self) -> bool:
@@ -170,9 +194,17 @@ class ForceOfInfection:
         return bool(self.imports.any())
 
     @cached_property
-    def transmitting(self) -> list[Shared]:
-        """The infectious rows, by the transposed matrix that says where they are."""
-        return _transposed(rows_by_matrix(self.travel.shedding, self.rates.infectiousness))
+    def transmitting(self) -> list[list[Shared]]:
+        """For each strain, its rows by the transposed matrix that says where they are."""
+        shedding = self.travel.shedding
+        return [_transposed(rows_by_matrix(shedding, rows)) for rows in self.rates.strains]
+
+    @property
+    def mixing_of_every_strain(self) -> Matrix | None:
+        """C for vectors that run through the patches once for each strain."""
+        if self.mixing is None or len(self.rates.strains) == 1:
+            return self.mixing
+        return sparse.block_diag([self.mixing] * len(self.rates.strains), "csr")
 
     @cached_property
     def _present(self) -> list[Shared]:
@@ -180,9 +212,11 @@ class ForceOfInfection:
         return _transposed(rows_by_matrix(presence, range(len(presence))))
 
     @cached_property
-    def _at_risk(self) -> list[Shared]:
-        sources = [infection.source for infection in self.rates.infections]
-        return rows_by_matrix(self.travel.contact, sources)
+    def _at_risk(self) -> list[list[Shared]]:
+        sources: list[list[int]] = [[] for _ in self.rates.strains]
+        for infection in self.rates.infections:
+            sources[infection.strain].append(infection.source)
+        return [rows_by_matrix(self.travel.contact, rows) for rows in sources]
 
 
 def _transposed(shared: list[Shared]) -> list[Shared]:
@@ -197,10 +231,3 @@ def _times(matrix: Matrix, vectors: Array) -> Array:
     """A matrix times one vector, or times each row of several."""
     product: Array = (matrix @ vectors.T).T
     return product
-
-
-def _kron(between_rows: Array, within: Matrix) -> Matrix:
-    """A matrix over the groups, set in each block where one over the compartments says."""
-    if sparse.issparse(within):
-        return sparse.kron(between_rows, within, "csr")
-    return np.kron(between_rows, within)

@@ -6,7 +6,8 @@ With the eigenvectors u and v of K, scaled so that u . v = 1,
 
 ``sources`` are the infectious days that the cases v spend in a patch, and ``targets`` are the
 susceptible there, each weighted by u, the reproductive value of a case among them. To first
-order the eigenvectors need not move, so each derivative is that of this sum.
+order the eigenvectors need not move, so each derivative is that of this sum. It runs over the
+strains too, and with strata the contacts C stand between the targets and the rest.
 """
 
 from typing import NamedTuple
@@ -29,13 +30,17 @@ class Gradient(NamedTuple):
     arguments
         By ``beta``, ``mu`` and ``susceptibility``, and by ``log_alpha`` if groups have homes.
     exposed, risk
-        That by ``contact[group, patch]`` is ``exposed[group] * risk[patch]``.
+        By strain. That by ``contact[group, patch]`` is ``exposed[group] * risk[patch]``.
+    targets, caused
+        By strain. That by ``mixing[patch, other]`` is ``targets[patch] * caused[other]``.
     """
 
     terms: list[Array]
     arguments: dict[str, Array]
     exposed: Array
     risk: Array
+    targets: Array
+    caused: Array
 
 
 class _Outbreak(NamedTuple):
@@ -47,16 +52,20 @@ class _Outbreak(NamedTuple):
         By (row, group): the days that the cases v spend there.
     by_beta
         By patch: targets * sources / people.
-    risk
-        By patch: what those cases cause, beta * sources / people.
+    targets
+        By (strain, patch).
+    caused, risk
+        By (strain, patch): what those cases cause, beta * sources / people; and C times that.
     harm
-        By patch: the worth of one infectious day, beta * targets / people.
+        By (strain, patch): the worth of one infectious day, beta * targets / people.
     dilution
         By patch: what R0 loses through one more person in the crowd.
     """
 
     days: Array
     by_beta: Array
+    targets: Array
+    caused: Array
     risk: Array
     harm: Array
     dilution: Array
@@ -74,10 +83,11 @@ def r0_gradient(K: NextGeneration, demography: Demography, u: Array, v: Array) -
     # A day in an infectious row does the harm of the patches where it is spent.
     by_infectiousness = []
     harm_per_day = np.zeros(state.shape)
-    for row, infectiousness in rates.infectiousness.items():
-        harm_met = travel.shedding[row] @ outbreak.harm
-        harm_per_day[row] = infectiousness * harm_met
-        by_infectiousness.append(outbreak.days[row] * harm_met)
+    for by_row, harm in zip(rates.strains, outbreak.harm, strict=True):
+        for row, infectiousness in by_row.items():
+            harm_met = travel.shedding[row] @ harm
+            harm_per_day[row] += infectiousness * harm_met
+            by_infectiousness.append(outbreak.days[row] * harm_met)
     harm_to_come = K.sojourn.lifetime_total(harm_per_day)
 
     # One more person dilutes the crowd, and may also be infected.
@@ -85,15 +95,15 @@ def r0_gradient(K: NextGeneration, demography: Demography, u: Array, v: Array) -
     by_people = -diluting
     by_infection = []
     by_susceptibility = np.zeros(state.shape[1])
-    exposed = np.zeros(state.shape[1])
-    for source, target, own_susceptibility in rates.infections:
+    exposed = np.zeros((len(rates.strains), state.shape[1]))
+    for source, target, own_susceptibility, strain in rates.infections:
         worth_of_a_case = harm_to_come[target] / outbreak.r0
-        worth_at_risk = worth_of_a_case * (travel.contact[source] @ outbreak.risk)
+        worth_at_risk = worth_of_a_case * (travel.contact[source] @ outbreak.risk[strain])
         factor = force.susceptibility * own_susceptibility
         by_people[source] += factor * worth_at_risk
         by_infection.append(force.susceptibility * state[source] * worth_at_risk)
         by_susceptibility += own_susceptibility * state[source] * worth_at_risk
-        exposed += factor * state[source] * worth_of_a_case
+        exposed[strain] += factor * state[source] * worth_of_a_case
     among_the_healthy = demography.response(by_people)
 
     def by_rate(source: int, target: int | None) -> Array:
@@ -118,7 +128,7 @@ def r0_gradient(K: NextGeneration, demography: Demography, u: Array, v: Array) -
 
     by_passage = [by_rate(source, target) for source, target, _ in rates.passages]
     terms = by_passage + by_infection + by_infectiousness
-    return Gradient(terms, arguments, exposed, outbreak.risk)
+    return Gradient(terms, arguments, exposed, outbreak.risk, outbreak.targets, outbreak.caused)
 
 
 def _outbreak(K: NextGeneration, u: Array, v: Array) -> _Outbreak:
@@ -128,21 +138,25 @@ def _outbreak(K: NextGeneration, u: Array, v: Array) -> _Outbreak:
     for entering, block in zip(K.exposure.entering, v.reshape(-1, state.shape[1]), strict=True):
         cases += entering * block
     days = K.sojourn.days(cases)
-    sources = force.infectious_present(days)
-    targets = Product(K.exposure.factors).transpose().apply(u)
+    strains = range(len(force.rates.strains))
+    sources = np.array([force.infectious_present(days, strain) for strain in strains])
+    targets = Product(K.exposure.factors).transpose().apply(u).reshape(sources.shape)
+    met = force.mixed_back(targets)
 
     if force.frequency_dependent:
         per_head = divide_or_zero(1.0, force.people_present(state))
     else:
         per_head = np.ones(force.beta.size)
-    risk = force.beta * per_head * sources
-    share_of_r0 = targets * risk
+    caused = force.beta * per_head * sources
+    share_of_r0 = (met * caused).sum(axis=0)
     return _Outbreak(
         days=days,
-        by_beta=targets * per_head * sources,
-        risk=risk,
-        harm=force.beta * per_head * targets,
-        dilution=share_of_r0 * per_head if force.frequency_dependent else np.zeros(risk.size),
+        by_beta=(met * per_head * sources).sum(axis=0),
+        targets=targets,
+        caused=caused,
+        risk=force.mixed(caused),
+        harm=force.beta * per_head * met,
+        dilution=share_of_r0 * per_head if force.frequency_dependent else 0 * per_head,
         r0=float(share_of_r0.sum()),
     )
 
@@ -151,11 +165,17 @@ def _worth_at_home(K: NextGeneration, outbreak: _Outbreak, exposed: Array) -> Ar
     """What each group would add to R0, as targets, sources and crowd, in its own patch."""
     force = K.force
     residents = K.state.sum(axis=0)
-    infectiousness = force.rates.infectiousness
-    days = sum(weight * outbreak.days[row] for row, weight in infectiousness.items())
-    worth = exposed * outbreak.risk + days * outbreak.harm - residents * outbreak.dilution
+    days = np.array(
+        [
+            sum(weight * outbreak.days[row] for row, weight in by_row.items())
+            for by_row in force.rates.strains
+        ]
+    )
+    worth = (exposed * outbreak.risk + days * outbreak.harm).sum(axis=0)
+    worth -= residents * outbreak.dilution
     if force.frequency_dependent:
         # The first to stay behind in an empty home meet only one another, at the full rate.
-        among_themselves = force.beta * days * divide_or_zero(exposed, residents)
-        worth += np.where(force.people_present(K.state) == 0, among_themselves, 0.0)
+        contacts = 1.0 if force.mixing is None else force.mixing.diagonal()
+        share = divide_or_zero((days * exposed).sum(axis=0), residents)
+        worth += np.where(force.people_present(K.state) == 0, force.beta * contacts * share, 0)
     return np.asarray(worth)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from ..._common.arrays import Array, Matrix, require_dense_size, to_dense
+from ..._common.arrays import Array, Indices, Matrix, require_dense_size, to_dense
 
 
 @dataclass(frozen=True)
@@ -88,18 +88,27 @@ class Linearisation:
     ``local`` holds the force of infection fixed, and is sparse unless the model is small. The
     product, which would be far denser than its factors, is the response of that force to the
     state. At the disease-free state, their rows and columns for the infected are
-    :math:`-V` and :math:`F`.
+    :math:`-V` and :math:`F`. In a large model with strata, ``mixing`` stands between the two
+    factors. In any other it is None.
     """
 
     local: Matrix
     effect: Matrix
     cause: Matrix
+    mixing: Matrix | None = None
 
     def apply(self, vector: Array) -> Array:
         """The Jacobian times a vector."""
-        return np.asarray(self.local @ vector + self.effect @ (self.cause @ vector))
+        return np.asarray(self.local @ vector + self._through_force().apply(vector))
 
     def dense(self, purpose: str) -> Array:
         """The Jacobian as a NumPy array; ``purpose`` names the work if it is too large."""
-        require_dense_size(self.local.shape[0], purpose)
-        return to_dense(self.local) + to_dense(self.effect) @ to_dense(self.cause)
+        through_force = self._through_force().dense(purpose)  # which checks the size
+        return to_dense(self.local) + through_force
+
+    def _through_force(self, entries: Indices | None = None) -> Product:
+        """All but ``local``, among some entries or all."""
+        between = () if self.mixing is None else (self.mixing,)
+        if entries is None:
+            return Product((self.effect, *between, self.cause))
+        return Product((self.effect[entries], *between, self.cause[:, entries]))

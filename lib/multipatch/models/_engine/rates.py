@@ -22,20 +22,47 @@ class Passage(NamedTuple):
 
 
 class Contagion(NamedTuple):
-    """People pass from one row to another at the force of infection times a factor."""
+    """People pass from one row to another at a strain's force of infection times a factor."""
 
     source: int
     target: int
     susceptibility: Array
+    strain: int
 
 
 class Rates(NamedTuple):
-    """``infectiousness`` has a value by group for each row that transmits."""
+    """Each of ``strains`` has the infectiousness, by group, of each row that transmits it."""
 
     passages: list[Passage]
     infections: list[Contagion]
-    infectiousness: dict[int, Array]
+    strains: list[dict[int, Array]]
     mu: Array
+
+    @property
+    def infectious_rows(self) -> list[int]:
+        """The rows that transmit any strain."""
+        return sorted({row for strain in self.strains for row in strain})
+
+    def between(self, source: int, target: int | None) -> Array:
+        """The rate per head at which the listed passages lead from one row to another."""
+        rates = [rate for *ends, rate in self.passages if ends == [source, target]]
+        return sum(rates, start=np.zeros(self.mu.size))
+
+    def reachable(self, occupied: set[int]) -> set[int]:
+        """The rows that can come to hold anybody, if these do now. Imports are left out."""
+        reached = set(occupied)
+        while True:
+            present = [
+                any(row in reached and weight.any() for row, weight in strain.items())
+                for strain in self.strains
+            ]
+            steps = [*self.passages, *(s[:3] for s in self.infections if present[s.strain])]
+            further = {
+                b for a, b, rate in steps if a in reached and b is not None and rate.any()
+            }
+            if further <= reached:
+                return reached
+            reached |= further
 
     def leaving(self, rows: int) -> Array:
         """The rate at which a person leaves each row and group, other than by infection."""

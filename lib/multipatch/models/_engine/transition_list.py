@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ..._common.arrays import Array
+from ..._common.warnings import caution
 from ...mobility.inputs import Axis
 from .._compartments import NAMES_OF_A_RUN, checked_compartments
 from ..transitions import Amount, Infection, Transition, is_number, short_form
 from .rates import Contagion, Passage, Rates
+from .strains import strains_of
 from .terms import Term
 
 
@@ -23,19 +26,19 @@ class TransitionList:
         The position of each compartment.
     passages, infections
         Each :class:`Transition`, and each :class:`Infection`.
-    infectious
-        The compartments that were listed as such.
+    strains, strain_of
+        From whom the infections are caught, and which of those each infection belongs to.
     infected
         Those that transmit, or can come to without being infected again.
     terms
-        The amounts of the passages, of the infections and of the infectious, in that order.
+        The amounts of the passages, of the infections and of the strains, in that order.
     """
 
     def __init__(
         self,
         compartments: Sequence[str],
         transitions: Iterable[Transition | Infection],
-        infectious: Mapping[str, Amount] | Sequence[str],
+        infectious: Mapping[str, Amount] | Sequence[str] | None,
     ) -> None:
         self.compartments = checked_compartments(compartments, NAMES_OF_A_RUN)
         self.row = {name: row for row, name in enumerate(self.compartments)}
@@ -48,33 +51,42 @@ class TransitionList:
         # Where the passages, and then the infections, stood in the list as it was written.
         self._order = sorted(range(len(steps)), key=lambda k: isinstance(steps[k], Infection))
 
-        infectiousness = _as_mapping(infectious)
-        for name in infectiousness:
-            self._require_known(name, "infectious")
-        self.infectious = tuple(infectiousness)
+        if not self.infections:
+            raise ValueError("transitions has no Infection, so nobody is ever infected.")
+        self.strains, self.strain_of = strains_of(self.infections, infectious)
         self.terms = [
             *(Term(step.rate, f"the rate of {step}") for step in self.passages),
             *(Term(s.susceptibility, f"the susceptibility of {s}") for s in self.infections),
-            *(Term(amount, f"infectious[{name!r}]") for name, amount in infectiousness.items()),
+            *(term for strain in self.strains for term in strain.terms.values()),
         ]
+        for step, strain in zip(self.infections, self.strain_of, strict=True):
+            for name in self.strains[strain].terms:
+                self._require_known(name, "infectious" if step.by is None else step)
 
-        transmitting = {name for name, a in infectiousness.items() if not is_number(a, 0)}
+        transmitting = {name for strain in self.strains for name in strain.transmitting}
         infected = self._upstream(transmitting)
         self.infected = tuple(name for name in self.compartments if name in infected)
         self._after_infectious = self._downstream(transmitting) - transmitting
         self._check_infection(transmitting)
+        self._warn_of_merged_strains(transmitting)
 
     def arguments(self, amounts: Sequence[Amount] | None = None) -> dict[str, Any]:
         """What declares this list, or one with other amounts in place of ``terms``."""
         remaining = iter(amounts or [term.amount for term in self.terms])
-        steps = [
-            *(replace(step, rate=next(remaining)) for step in self.passages),
-            *(replace(step, susceptibility=next(remaining)) for step in self.infections),
-        ]
+        passages = [replace(step, rate=next(remaining)) for step in self.passages]
+        infections = [replace(s, susceptibility=next(remaining)) for s in self.infections]
+        strains = [{name: next(remaining) for name in strain.terms} for strain in self.strains]
+        infectious = None
+        for k, strain in enumerate(self.strain_of):
+            if infections[k].by is None:
+                infectious = strains[strain]
+            else:
+                infections[k] = replace(infections[k], by=strains[strain])
+        steps = [*passages, *infections]
         return {
             "compartments": self.compartments,
             "transitions": tuple(steps[k] for k in np.argsort(self._order)),
-            "infectious": dict(zip(self.infectious, remaining, strict=True)),
+            "infectious": infectious,
         }
 
     def rates(self, parameters: Mapping[str, Any], groups: Axis) -> Rates:
@@ -86,11 +98,11 @@ class TransitionList:
             for step in self.passages
         ]
         infections = [
-            Contagion(row[step.source], row[step.target], next(values))
-            for step in self.infections
+            Contagion(row[step.source], row[step.target], next(values), strain)
+            for step, strain in zip(self.infections, self.strain_of, strict=True)
         ]
-        infectiousness = {row[name]: next(values) for name in self.infectious}
-        rates = Rates(passages, infections, infectiousness, parameters["mu"])
+        strains = [{row[name]: next(values) for name in s.terms} for s in self.strains]
+        rates = Rates(passages, infections, strains, parameters["mu"])
         if not rates.mu.all():  # or else death ends every case
             self._require_an_end(rates, groups)
         return rates
@@ -124,10 +136,11 @@ class TransitionList:
 
     def _check_infection(self, transmitting: set[str]) -> None:
         first = self.compartments[0]
-        if not self.infections:
-            raise ValueError("transitions has no Infection, so nobody is ever infected.")
         if first in transmitting:
             raise ValueError(f"infectious names {first!r}, but the first are the uninfected.")
+        for step, strain in zip(self.infections, self.strain_of, strict=True):
+            if step.by is not None and not self.strains[strain].terms:
+                raise ValueError(f"{step} is caught from nobody.")
         if not any(step.target in self.infected for step in self.infections):
             raise ValueError(
                 f"nobody is infectious after {self.infections[0]}: no transitions lead from "
@@ -143,6 +156,18 @@ class TransitionList:
                 f"{culprit} makes people infectious who have met no case, so there is no "
                 "disease-free state. Write it as an Infection, or give imports."
             )
+
+    def _warn_of_merged_strains(self, transmitting: set[str]) -> None:
+        """Two courses of illness would share the cases out, by susceptibilities below 1."""
+        whole = [s for s in self.infections if s.by is None and is_number(s.susceptibility, 1)]
+        for first, second in combinations(whole, 2):
+            own, other = (self._downstream({s.target}) & transmitting for s in (first, second))
+            if first.source == second.source and own and other and own.isdisjoint(other):
+                caution(
+                    f"{first} and {second} are both caught from all of infectious, so their "
+                    "reproduction numbers add up. If they are two strains, say from whom each "
+                    f"is caught, as in by={{{min(own)!r}: 1}}."
+                )
 
     def _require_an_end(self, rates: Rates, groups: Axis) -> None:
         """A case ends by death, by leaving the infected, or by a passage to where it ends."""
@@ -185,15 +210,6 @@ class TransitionList:
             f"{cause}, so a case never ends. Those who enter {name!r}{way_in} need a way "
             f"out{way_out}."
         )
-
-
-def _as_mapping(infectious: Any) -> Mapping[str, Amount]:
-    """Compartments that are only named have an infectiousness of 1."""
-    if isinstance(infectious, Mapping):
-        return infectious
-    if isinstance(infectious, str) or not isinstance(infectious, Iterable):
-        return {infectious: 1}
-    return dict.fromkeys(infectious, 1)
 
 
 def _reachable(start: set[str], arcs: list[tuple[str, str]]) -> set[str]:

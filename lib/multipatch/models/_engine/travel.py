@@ -11,10 +11,13 @@ import pandas as pd
 from scipy import sparse
 
 from ..._common.arrays import Array, Matrix, MatrixLike, VectorLike, read_only
+from ..._common.sharing import SharedMatrices
 from ...mobility.inputs import Axis, as_vector, axes_of
 from ...mobility.labels import from_xarray
 from ...mobility.movement import as_movement
 from ...mobility.residence import as_residence
+
+_SHARED = {"residence": SharedMatrices(), "movement": SharedMatrices()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,13 +79,14 @@ class Travel:
                 f"away for {away.max():.9g} of its time, but shares of time cannot pass 1."
             )
 
-        def scaled(P: Matrix) -> Matrix:
-            # I + diag(factor) (P* - I)
-            home = P.diagonal()
-            trips = sparse.diags_array(factors) @ (P - sparse.diags_array(home))
-            return trips + sparse.diags_array(1 - factors * (1 - home))
+        return dict(each_matrix(lambda P: scaled_residence(P, factors), self.argument))
 
-        return dict(each_matrix(scaled, self.argument))
+
+def scaled_residence(P: Matrix, factors: Array) -> Matrix:
+    """I + diag(factor) (P* - I): each group's travel times its factor."""
+    home = P.diagonal()
+    trips = sparse.diags_array(factors) @ (P - sparse.diags_array(home))
+    return trips + sparse.diags_array(1 - factors * (1 - home))
 
 
 def checked_travel(
@@ -100,8 +104,7 @@ def checked_travel(
     groups, patches = mobility_axes(
         titled, given.get("groups"), given["patches"], by_group, {"beta": given["beta"]}
     )
-    check = as_residence if name == "residence" else as_movement
-    checked = [check(matrix, title, groups, patches) for title, matrix in titled.items()]
+    checked = [_checked(name, m, title, groups, patches) for title, m in titled.items()]
     matrices = _one_for_each(checked, len(compartments))
     argument = {name: as_given(given[name], matrices, compartments)}
 
@@ -111,6 +114,15 @@ def checked_travel(
     here = (sparse.eye_array(groups.size, format="csr"),) * len(compartments)
     moves = tuple(map(sparse.csr_array, matrices))
     return Travel(groups, patches, here, here, here, moves, argument)
+
+
+def _checked(name: str, matrix: MatrixLike, title: str, groups: Axis, patches: Axis) -> Matrix:
+    """A matrix that another model has checked is neither checked again nor copied."""
+    fits = name == "residence" or groups == patches
+    if fits and matrix in _SHARED[name] and matrix.shape == (groups.size, patches.size):
+        return matrix
+    check = as_residence if name == "residence" else as_movement
+    return _SHARED[name].share(check(matrix, title, groups, patches))
 
 
 def each_matrix(function: Callable[[Matrix], Any], nested: Any) -> Any:
@@ -170,7 +182,7 @@ def _one_for_each(matrices: Sequence[Matrix], compartments: int) -> tuple[Matrix
         ]
     shared: list[Matrix] = []
     for matrix in matrices:
-        equal = (earlier for earlier in shared if (earlier != matrix).sum() == 0)
+        equal = (m for m in shared if m is matrix or (m != matrix).sum() == 0)
         shared.append(next(equal, matrix))
     return tuple(shared)
 
