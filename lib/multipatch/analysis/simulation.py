@@ -50,8 +50,8 @@ def simulate(
         tiny, down to 1e-200, so that a wave which follows a deep trough comes on time.
     method
         ``"explicit"`` is DOP853 and ``"stiff"`` is Radau. ``"auto"`` takes LSODA where that
-        is safe. Otherwise it starts with DOP853, and changes when rates that lie far apart
-        hold its steps short.
+        is safe and quick. Otherwise it starts with DOP853, and changes when rates that lie far
+        apart hold its steps short.
     max_step
         The longest step, for equations with events that are shorter than that.
     count

@@ -14,6 +14,7 @@ from .stepping import Stepper
 from .tolerances import Tolerances
 
 _CALM = 1000  # the fastest rate times the span, below which stiffness costs little
+_SHORT = 2  # the same product, for a span that is short
 _MOST_ENTRIES_TO_COPY = 2e7
 _FINEST_FOR_LSODA = 1e-11
 
@@ -40,10 +41,16 @@ def integrate(
         rate = _without(absent, rate)
 
     found = None
-    if method == "auto" and _suits_lsoda(model, end - begin, states, tolerances):
+    is_short = _is_short(model, end - begin)
+    if (
+        method == "auto"
+        and not is_short
+        and _suits_lsoda(model, end - begin, states, tolerances)
+    ):
         found = lsoda.solve(rate, start, np.concatenate([[begin], moments, [end]]), tolerances)
     if found is None:
-        last = Stepper(model, rate, end, method, tolerances).run(begin, start, moments, states)
+        stepper = Stepper(model, rate, end, method, tolerances, tries_one_step=is_short)
+        last = stepper.run(begin, start, moments, states)
     else:
         states[:] = found[1:-1]
         last = np.asarray(found[-1])
@@ -84,6 +91,15 @@ def _without(absent: Indices, rate: Rate) -> Rate:
         return rate(t, flat)
 
     return masked
+
+
+def _is_short(model: Model, length: float) -> bool:
+    """Whether a step or two may do, as between daily changes.
+
+    LSODA starts every span with dozens of tiny steps, which only a small model can afford.
+    """
+    engine = engine_of(model)
+    return engine is not None and not engine.is_small and engine.fastest_rate * length <= _SHORT
 
 
 def _suits_lsoda(model: Model, length: float, states: Array, tolerances: Tolerances) -> bool:

@@ -19,11 +19,19 @@ class Stepper:
     """Solves for the flat state and its counters, up to the time ``end``.
 
     ``method`` is "explicit", "stiff", or "auto" to start with the first and change if need be.
+    If it ``tries_one_step``, it begins with the whole span, and shortens that if it must.
     """
 
     def __init__(
-        self, model: Model, rate: Rate, end: float, method: str, tolerances: Tolerances
+        self,
+        model: Model,
+        rate: Rate,
+        end: float,
+        method: str,
+        tolerances: Tolerances,
+        tries_one_step: bool = False,
     ) -> None:
+        self.tries_one_step = tries_one_step
         self.model = model
         self.end = end
         self.method = method
@@ -62,7 +70,10 @@ class Stepper:
                 raise RuntimeError(f"the solver failed at t = {solver.t:g}: {failure}")
 
             reached = int(np.searchsorted(moments, solver.t, side="right"))
-            if reached > filled:
+            if reached == filled + 1 and moments[filled] == solver.t:
+                states[filled] = solver.y  # to interpolate would take three more evaluations
+                filled = reached
+            elif reached > filled:
                 states[filled:reached] = solver.dense_output()(moments[filled:reached]).T
                 filled = reached
             if solver.status == "finished":
@@ -78,9 +89,11 @@ class Stepper:
         return self.model.depends_on_time or self.model._equations_in is not None
 
     def _new_solver(self, t: float, flat: Array) -> OdeSolver:
+        allowed = {"rtol": self.tolerances.rtol, "atol": self.tolerances.absolute(flat)}
+        if self.tries_one_step and self.method != "stiff":
+            return DOP853(self.rate, t, flat, self.end, first_step=self.end - t, **allowed)
         if not np.isfinite(self.rate(t, flat)).all():
             raise RuntimeError(f"the equations give no finite rate of change at t = {t:g}.")
-        allowed = {"rtol": self.tolerances.rtol, "atol": self.tolerances.absolute(flat)}
         if self.method == "stiff":
             return Radau(self.rate, t, flat, self.end, jac=self._jacobian, **allowed)
         return DOP853(self.rate, t, flat, self.end, **allowed)
