@@ -11,10 +11,24 @@ from ... import __all__ as PUBLIC_NAMES
 from ..claims.audit import audit
 from ..layout import BookError, notebooks
 from ..notebooks.kernels import prepare_kernels
-from . import doctrees, findings, gallery, launch, parallel, reference, scorecard, sources
+from . import (
+    doctrees,
+    findings,
+    gallery,
+    launch,
+    onward,
+    parallel,
+    place_index,
+    places,
+    reference,
+    scorecard,
+    sources,
+)
 from .folders import LedgerKeeper
+from .live import connect as connect_live_figures
 from .preview import LinksToOtherPages
 from .results import Results
+from .search import Search
 
 _MARKER = re.compile(r"<!-- multipatch: ([a-z-]+) -->")
 _SUMMARIES = {
@@ -27,6 +41,7 @@ _SUMMARIES = {
     "headline": scorecard.headline,
     "leading-findings": findings.leading_findings,
     "parameters": reference.parameters,
+    "places": place_index.index,
     "scorecard": scorecard.scorecard,
     "tables": gallery.tables,
 }
@@ -64,8 +79,12 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-read", doctrees.fold_tables)
     app.connect("doctree-read", doctrees.keep_punctuation_with_formulas)
     app.connect("doctree-read", doctrees.allow_equation_numbers)
+    connect_live_figures(app)
+    app.connect("doctree-read", places.mark)
+    app.connect("doctree-read", onward.add_links)
+    Search().connect(app)
     app.connect("env-updated", summaries.read, priority=100)
-    app.connect("build-finished", launch.explain_downloads)
+    app.setup_extension("multipatch.companion.course.extension")
     app.connect("missing-reference", _newer_name, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
 
@@ -104,7 +123,12 @@ class _Summaries:
         if checked.problems and app.config.nb_execution_mode != "off":
             raise AuditError("\n".join(checked.problems))
         self.results = Results(
-            root, executed, checked, Path(env.mystnb_config.output_folder), Path(app.outdir)
+            root,
+            executed,
+            checked,
+            Path(env.mystnb_config.output_folder),
+            Path(app.outdir),
+            places.gather(app),
         )
         for name in self.held:
             app.emit("env-purge-doc", env, name)
@@ -129,6 +153,7 @@ def _add_static_files(app: Sphinx, config: Any) -> None:
     config.html_static_path.append(str(Path(__file__).with_name("static")))
     app.add_css_file("multipatch.css", priority=900)
     app.add_js_file("multipatch.js", priority=400, loading_method="defer")  # before MathJax
+    app.add_js_file("narrow-screens.js", priority=400, loading_method="defer")
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
