@@ -24,18 +24,16 @@ MAY_IMPORT = {
     # The page on the command line reads the parser.
     "companion.site": [
         "__init__",
-        "files.tables",
         "companion",
         "companion.claims",
         "companion.notebooks",
         "cli",
     ],
     "companion.course": [f"companion{p}" for p in ("", ".claims", ".notebooks", ".site")],
-    "report": ["__init__", *MATHEMATICS, "files.tables", "companion", "companion.notebooks"],
+    "report": ["__init__", *MATHEMATICS, "companion", "companion.notebooks"],
     "commands": [
         "__init__",
         "report",
-        "files.tables",
         *(f"companion{p}" for p in ("", ".claims", ".course", ".notebooks", ".site")),
     ],
     "cli": ["__init__", "commands", "companion"],

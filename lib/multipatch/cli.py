@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import __version__
 from .commands.report_options import add_report_options
-from .commands.table_options import add_table_options
+from .commands.table_options import Parser, add_table_options
 from .companion.layout import BookError
 
 _EXTRAS = {"lab": "book,lab", "marks": "otter"}
@@ -16,7 +16,7 @@ _EXTRAS = {"lab": "book,lab", "marks": "otter"}
 
 def parser() -> argparse.ArgumentParser:
     """Every command. Each is the function of its name in the module that ``add`` is given."""
-    top = argparse.ArgumentParser(
+    top = Parser(
         prog="multipatch",
         description="Build, check and re-execute the multipatch book, or report on a region.",
     )

@@ -6,9 +6,9 @@ from argparse import Namespace
 from importlib import metadata
 
 from .._common.phrases import counted
+from .._common.spreadsheets import csv_bytes
 from ..companion.course.marking import mark_folder
 from ..companion.layout import OTTER_FOLDER, BookError, current_book
-from ..files.tables.spreadsheets import csv_bytes
 
 
 def marks(options: Namespace) -> int:

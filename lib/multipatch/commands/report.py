@@ -6,7 +6,6 @@ from argparse import Namespace
 from functools import partial
 from typing import Any
 
-from .. import read_commuting
 from ..companion.layout import BookError
 from ..companion.writing.rule import Guard
 from ..companion.writing.seals import sealed
@@ -14,6 +13,7 @@ from ..report import example, outputs
 from ..report.diseases import DISEASES
 from ..report.study import DEFAULT_RATES, Study, study_of
 from .table_options import reader_options
+from .tables import read_region
 
 
 def report(options: Namespace) -> int:
@@ -61,11 +61,9 @@ def _study(options: Namespace) -> Study:
     study = partial(
         study_of, rates=rates, target_r0=options.r0, disease=disease, start=options.start
     )
-    reading = reader_options(options)
     if options.flows is None:
-        if reading:
+        if reader_options(options):
             raise BookError("the options for reading tables need the files FLOWS and ZONES.")
         region = example.example_region(options.away)
         return study(region, example.TITLE, cautions=(example.CAUTION,))
-    region = read_commuting(options.flows, options.zones, away=options.away, **reading)
-    return study(region, f"{options.flows.name} and {options.zones.name}")
+    return study(read_region(options), f"{options.flows.name} and {options.zones.name}")

@@ -2,14 +2,30 @@
 
 import math
 import re
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
+_SHARES = ("time", "workers")
 _PLAIN = (
     *("outside", "orientation", "decimal", "encoding", "separator"),
     *("flows_sheet", "zones_sheet", "shares", "sum_zones"),
+    *("code_length", "numbered_from", "withheld"),
 )
+
+
+class Parser(ArgumentParser):
+    """A bare ``--shares`` may stand before FLOWS, which it must not take for its value."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        words = list(sys.argv[1:] if args is None else args)
+        for place, (word, following) in enumerate(pairwise(words)):
+            is_the_flag = len(word) > 3 and "--shares".startswith(word)
+            if is_the_flag and following not in _SHARES:
+                words[place] = "--shares=time"
+        return super().parse_known_args(words, namespace)
 
 
 def add_table_options(command: ArgumentParser) -> None:
@@ -53,7 +69,23 @@ def add_table_options(command: ArgumentParser) -> None:
             metavar="COLUMN=VALUE",
             help=f"keep only these rows of {table.upper()}S; may be repeated",
         )
-    add("--shares", action="store_true", default=None, help="the counts are shares of time")
+    add(
+        "--shares",
+        nargs="?",
+        const="time",
+        choices=_SHARES,
+        help="the counts are shares: of time (the default), or of a zone's people who commute",
+    )
+    add("--code-length", type=int, metavar="N", help="cut the codes of FLOWS to this length")
+    add(
+        "--numbered-from", type=int, metavar="N", help="FLOWS names zones by their row in ZONES"
+    )
+    add(
+        "--withheld",
+        action="append",
+        metavar="VALUE",
+        help="this marks a count that was withheld, which is read as 0; may be repeated",
+    )
     add("--sum-zones", action="store_true", default=None, help="add up the rows of one zone")
     add("--decimal", metavar="MARK", help="the decimal mark: a point or a comma")
     add("--encoding", metavar="NAME", help="the encoding of text files, such as cp1252")

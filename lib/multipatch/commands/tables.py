@@ -1,6 +1,8 @@
 """The command that shows what was understood of a region's two tables."""
 
+import sys
 import textwrap
+import warnings
 from argparse import Namespace
 
 import numpy as np
@@ -13,9 +15,7 @@ _LARGEST = 5
 
 def read(options: Namespace) -> int:
     """Print the totals, the largest flows and the notes, which name the columns."""
-    region = read_commuting(
-        options.flows, options.zones, away=options.away, **reader_options(options)
-    )
+    region = read_region(options)
     totals, *notes = region.notes
     print(
         totals,
@@ -28,6 +28,17 @@ def read(options: Namespace) -> int:
     for note in notes:
         print(textwrap.fill(note, 96, initial_indent="- ", subsequent_indent="  "))
     return 0
+
+
+def read_region(options: Namespace) -> Region:
+    """The region of a command's two tables. A warning is printed without Python's trimmings."""
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", RuntimeWarning)
+        reading = reader_options(options)
+        region = read_commuting(options.flows, options.zones, away=options.away, **reading)
+    for doubt in doubts:
+        print(f"Warning: {doubt.message}", file=sys.stderr)
+    return region
 
 
 def _largest_flows(region: Region) -> list[str]:

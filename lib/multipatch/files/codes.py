@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,8 @@ import numpy as np
 from .._common.arrays import Indices
 from .tables.decoding import ENCODING_FIX, looks_garbled
 from .tables.grid import Grid
+from .tables.hidden_cells import UNSAVED_FORMULA
 from .tables.messages import quoted
-from .tables.workbook import UNSAVED_FORMULA
 
 UNKNOWN = -1
 
@@ -22,11 +22,12 @@ _DIGITS_AS_NINES = str.maketrans("012345678", "9" * 9)
 
 
 class Codes:
-    """The codes of the zones table, in its order."""
+    """The codes of the zones table, in order. A label is renamed before it is matched."""
 
-    def __init__(self, codes: Sequence[str]) -> None:
+    def __init__(self, codes: Sequence[str], rename: Callable[[str], str] = str) -> None:
         self.codes = list(codes)
         self.position = {code: position for position, code in enumerate(codes)}
+        self.rename = rename
 
     @cached_property
     def _similar(self) -> dict[str, list[str]]:
@@ -41,15 +42,16 @@ class Codes:
 
     def similar(self, label: str) -> list[str]:
         """The codes that differ from a label at most in zeros, case, accents or spaces."""
+        label = self.rename(label)
         return self._similar.get(loosely(label), []) if label else []
 
     def holds(self, label: str) -> bool:
         """Whether a label is one of the codes, more or less."""
-        return label in self.position or bool(self.similar(label))
+        return self.rename(label) in self.position or bool(self.similar(label))
 
     def resembles(self, label: str) -> bool:
         """Whether a label is a code, or is built like one."""
-        return bool(self.similar(label)) or shape(label) in self._shapes
+        return bool(self.similar(label)) or shape(self.rename(label)) in self._shapes
 
     def match(self, labels: Sequence[str]) -> tuple[Indices, dict[str, str]]:
         """The zone of each label in one column, and the labels that were spelt otherwise.
@@ -59,6 +61,8 @@ class Codes:
         or if each side has one width.
         Likewise case counts for nothing, unless the column has a label in two cases.
         """
+        if self.rename is not str:
+            return Codes(self.codes).match(list(map(self.rename, labels)))
         found = np.array([self.position.get(label, UNKNOWN) for label in labels], dtype=np.intp)
         respelt: dict[str, str] = {}
         if (found != UNKNOWN).all():
@@ -68,7 +72,7 @@ class Codes:
         stripped = (_one_width(ours) and (_unpadded(theirs) or padded)) or (
             _unpadded(ours) and _one_width(theirs)
         )
-        spellings = Counter(label.casefold() for label in labels)
+        spellings = Counter(label.casefold() for label in set(labels))
         for at in np.flatnonzero(found == UNKNOWN).tolist():
             label, similar = labels[at], self.similar(labels[at])
             given, known = _numeric([label]), _numeric(similar)
@@ -82,7 +86,7 @@ class Codes:
 
     def confusable(self, labels: Sequence[str]) -> tuple[str, str] | None:
         """A label that may have lost its zeros and so become the code of another zone."""
-        if _unpadded(_numeric(labels)):
+        if self.rename is str and _unpadded(_numeric(labels)):
             for label in labels:
                 for code in self.similar(label) if label.isdigit() else ():
                     if code != label and code.isdigit() and label in self.position:

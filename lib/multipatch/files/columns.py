@@ -9,10 +9,9 @@ import pandas as pd
 
 from .._common.arrays import Indices
 from .codes import Codes
+from .counts import choose, numeric_columns
 from .headers import Roles, handle
 from .tables.grid import Grid
-from .tables.numerals import is_number, reading
-from .vocabulary import YEAR
 
 _ENDS = ("home", "work")
 _SAMPLE = 3000
@@ -29,13 +28,10 @@ def share_of_codes(
 ) -> float:
     """The share of the filled cells of a column, or of several joined, that are codes."""
     combined, which = _combinations(grid, rows, columns)
-    texts = (
-        _best_join(combined, is_code) if len(columns) > 1 else [parts[0] for parts in combined]
-    )
-    counts = np.bincount(which, minlength=len(texts)) * np.array(
-        list(map(bool, texts)), dtype=int
-    )
-    return float(counts @ np.array(list(map(is_code, texts)), dtype=int) / max(counts.sum(), 1))
+    texts = _best_join(combined, is_code) if columns[1:] else [parts[0] for parts in combined]
+    filled = np.array([bool(text) for text in texts], dtype=bool)[which]
+    known = np.array([is_code(text) for text in texts], dtype=bool)[which]
+    return float((filled & known).sum() / max(filled.sum(), 1))
 
 
 def join_parts(
@@ -50,19 +46,6 @@ def join_parts(
     grid.cells[header:, list(columns[1:])] = 0
 
 
-def likeliest_count(grid: Grid, header: int, taken: Sequence[int]) -> list[int]:
-    """The columns of numbers, with the likeliest to count people first."""
-    rows, ranks = sample(grid, header), {}
-    for column in set(range(grid.hidden_columns, grid.width)) - set(taken):
-        texts, which = grid.labels(rows, column)
-        if len(rows) and np.array(list(map(is_number, texts)))[which].mean() > 0.5:
-            numbers = np.array([np.fmax(reading(t, "."), reading(t, ",")) for t in texts])
-            code = any(text[:1] == "0" and text[1:2].isdigit() for text in texts)
-            counts = len(texts) > 1 and not code and not all(map(YEAR.fullmatch, texts))
-            ranks[column] = (counts, np.nansum(numbers[which]))
-    return sorted(ranks, key=ranks.__getitem__, reverse=True)
-
-
 def flow_columns(grid: Grid, header: int, roles: Roles, codes: Codes) -> dict[str, int]:
     """Home and work are the columns that hold zones. A header or an option tells them apart."""
     roles.require_named(grid, header)
@@ -72,22 +55,29 @@ def flow_columns(grid: Grid, header: int, roles: Roles, codes: Codes) -> dict[st
             join_parts(grid, header, [part[0] for part in parts], roles.is_code)
             found[end] = parts[0][:1]
     guesses = _settle_ends(grid, header, roles, found)
+    rows = np.arange(header + 1, grid.height)
+    example = {end: _as_option(grid, header, guess) for end, guess in guesses.items()}
     hint = " Swap the two if the workplace comes first." if len(guesses) == 2 else ""
     if not all(guesses.values()):
         hint = (
-            f" It should hold the zones' codes, such as {codes.codes[0]!r}. A matrix needs the "
-            "zones along its top and its side."
+            f" They should hold the zones' codes, such as {codes.codes[0]!r}. A matrix needs "
+            "the zones along its top."
         )
-    if not found["count"]:
-        labels = [c for end in _ENDS for c in guesses.get(end, found[end])]
-        numbers = likeliest_count(grid, header, labels)
-        if grid.header_is_ours and len(numbers) == 1:
-            found["count"] = numbers
-        else:
-            guesses["count"] = numbers[:1]
-    if guesses:
-        spelt = {role: _as_option(grid, header, guess) for role, guess in guesses.items()}
-        raise roles.not_found(grid, header, spelt, hint)
+    settled = False
+    if guesses or len(found["count"]) != 1:
+        labels = [guesses.get(end, found[end]) for end in _ENDS]
+        numeric = numeric_columns(grid, header, rows, [c for own in labels for c in own])
+        ends = [grid.labels(rows, own[0])[1] for own in labels if len(own) == 1]
+        if not found["count"] and grid.header_is_ours and len(numeric) == 1:
+            found["count"] = [numeric[0].column]
+        elif "count" not in roles.named and (not found["count"] or (guesses and numeric[1:])):
+            example["count"], words, settled = choose(grid, header, numeric, ends)
+            hint += words
+        elif numeric[1:]:
+            words = choose(grid, header, numeric, ends)[1]
+            roles.only(grid, header, "count", found["count"], words)
+    if example:
+        raise roles.not_found(grid, header, example, hint, settled and not guesses)
     columns = {role: roles.only(grid, header, role, found[role]) for role in roles.required}
     roles.accept(grid, header, columns)
     return columns
@@ -97,7 +87,8 @@ def _settle_ends(
     grid: Grid, header: int, roles: Roles, found: dict[str, list[int]]
 ) -> dict[str, list[int]]:
     """Mend ``found`` for home and work, and return a guess for each that stays open."""
-    rows, worded = sample(grid, header), [found[end] for end in _ENDS]
+    rows = sample(grid, header)
+    worded = [found[end] for end in _ENDS]
     others = set(range(grid.hidden_columns, grid.width)) - set(found["count"])
     shares = {c: share_of_codes(grid, rows, [c], roles.is_code) for c in sorted(others)}
     holders = [c for c in sorted(shares, key=lambda c: -round(shares[c], 1)) if shares[c]]
@@ -112,17 +103,13 @@ def _settle_ends(
         misleads = (split or unclaimed) and end not in roles.named
         found[end] = list(filter(holds_any, found[end])) or ([] if misleads else found[end])
     known = [*found["home"], *found["work"]]
-    unsettled, spare = (
-        [e for e in _ENDS if not found[e]],
-        [c for c in holders if c not in known],
-    )
+    unsettled = [end for end in _ENDS if not found[end]]
+    spare = [column for column in holders if column not in known]
     sure = [c for c in spare if shares[c] > 0.9]
-    # A code and its copy are not two ends.
-    if (
-        len(unsettled) == len(sure) == 1
-        and np.ptp(grid.cells[rows][:, [sure[0], known[0]]], axis=1).any()
-    ):
-        found[unsettled.pop()] = sure
+    if len(unsettled) == len(sure) == 1:
+        is_a_copy = (grid.cells[rows, sure[0]] == grid.cells[rows, known[0]]).all()
+        if not is_a_copy:
+            found[unsettled.pop()] = sure
     places = sorted(split or [[column] for column in spare[: len(unsettled)]])
     if all(worded) and worded[1] < worded[0]:
         places.reverse()  # the names stand in the order of the codes
@@ -132,17 +119,15 @@ def _settle_ends(
 def _as_option(grid: Grid, header: int, columns: list[int]) -> Any:
     if len(columns) == 1:
         return handle(grid, header, columns[0])
-    return [column + 1 - grid.hidden_columns for column in columns] or None
+    return [column + 1 - grid.hidden_columns for column in columns] or "HEADER"
 
 
 def _split_codes(
     grid: Grid, rows: Indices, is_code: Callable[[str], bool], counts: Sequence[int]
 ) -> list[list[int]]:
     """Two runs of neighbouring columns that each join into codes, if there are such."""
-    free, rows = (
-        [c for c in range(grid.hidden_columns, min(grid.width, 30)) if c not in counts],
-        rows[::-1][:: max(len(rows) // 100, 1)],
-    )
+    free = [c for c in range(grid.hidden_columns, min(grid.width, 30)) if c not in counts]
+    rows = rows[::-1][:: max(len(rows) // 100, 1)]
     for length in (2, 3):
         runs = [free[k : k + length] for k in range(len(free) - length + 1)]
         shares = [share_of_codes(grid, rows, run, is_code) for run in runs]
@@ -156,7 +141,8 @@ def _combinations(
     grid: Grid, rows: Indices, columns: Sequence[int]
 ) -> tuple[list[list[str]], Indices]:
     """The distinct rows of some columns, and each row's among them."""
-    combined, which = [list[str]()], np.zeros(len(rows), np.intp)
+    combined: list[list[str]] = [[]]
+    which = np.zeros(len(rows), np.intp)
     for column in columns:
         labels, own = grid.labels(rows, column)
         which, pairs = pd.factorize(which * len(labels) + own)
@@ -176,10 +162,8 @@ def _best_join(combined: list[list[str]], is_code: Callable[[str], bool]) -> lis
         return mark.join(filter(None, padded))
 
     some = combined[:: max(len(combined) // 100, 1)]
-    longest = [
-        max((len(p) for p in part if p.isdigit()), default=0)
-        for part in zip(*combined, strict=True)
-    ][1:]
+    later_parts = list(zip(*combined, strict=True))[1:]
+    longest = [max((len(p) for p in part if p.isdigit()), default=0) for part in later_parts]
     ways = product(("", "-", " ", "_", "."), product(*((w, w + 1, w + 2, 0) for w in longest)))
     best = max(ways, key=lambda way: sum(is_code(join(parts, *way)) for parts in some))
     return [join(parts, *best) for parts in combined]

@@ -2,27 +2,31 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._common.warnings import caution
 from .advice import read_or_advise
 from .codes import Codes
+from .corners import find_corner, is_square, labels_on_top, locate_matrix, with_corner
 from .flows import Flows, Matcher
 from .headers import Roles
 from .joining import join
 from .long_table import read_long
-from .matrix import Corner, find_corner, is_square, label_square, read_matrix, with_corner
+from .matrix import read_matrix
 from .orientation import ORIENTATIONS
 from .region import Region
+from .renaming import codes_in_flows
 from .tables.decoding import require_known_encoding
 from .tables.delimited import as_separator
 from .tables.grid import Grid, as_text
 from .tables.messages import TableError, option
 from .tables.sources import Source, TableLike, loaded, open_grid
 from .vocabulary import FLOW_ROLES
-from .zones import ZoneTable, read_zones
+from .zone_rows import read_zones
+from .zones import ZoneTable
 
 Column: TypeAlias = str | int | Sequence[str | int]
 
@@ -43,8 +47,11 @@ def read_commuting(
     zones_sheet: str | None = None,
     flows_where: Mapping[str | int, Any] | None = None,
     zones_where: Mapping[str | int, Any] | None = None,
-    shares: bool = False,
+    shares: bool | str = False,
     sum_zones: bool = False,
+    code_length: int | None = None,
+    numbered_from: int | None = None,
+    withheld: float | str | Sequence[float | str] | None = None,
 ) -> Region:
     r"""Read a region from who commutes where and who lives where.
 
@@ -55,6 +62,7 @@ def read_commuting(
 
     and the rest of row i is spent at home. A table that is faulty, or can be read in two
     ways, raises a ``ValueError`` that shows the first rows, the cause and the options to add.
+    A suspicion that could be wrong is a ``RuntimeWarning``.
     :doc:`/book/reference/file-formats` describes the tables in full.
 
     Parameters
@@ -69,7 +77,7 @@ def read_commuting(
         Share of a commuter's time that is spent at work.
     outside
         ``"home"`` takes a zone that is not in ``zones`` to lie outside the region. Those who
-        work there stay at home, and those who live there are left out.
+        work there, or in no given zone, stay at home. Those who live there are left out.
     flow_columns, zone_columns
         Columns by role, such as ``{"home": "RES", "work": [3, 4]}``: a header, a position
         counting from 1, or a list that joins the parts of a code. None leaves an optional
@@ -88,9 +96,16 @@ def read_commuting(
     flows_where, zones_where
         Keep only the rows with a value, or one of a list, as in ``{"mode": "All"}``.
     shares
-        The counts are shares of time, and so the residence matrix itself. ``away`` is not used.
+        True if the counts are shares of time, and so the residence matrix itself. ``away`` is
+        then not used. ``"workers"`` if they are shares of the home zone's people, who commute.
     sum_zones
         Add up the rows of one zone, as in a table by age.
+    code_length
+        Cut the flows' codes to this length, and so add blocks up to tracts.
+    numbered_from
+        The flows name zones by their row in ``zones``, and the first has this number.
+    withheld
+        The value, or a list, that marks a count as withheld. It is read as 0.
 
     Examples
     --------
@@ -109,6 +124,15 @@ def read_commuting(
         _require_choice("orientation", orientation, ORIENTATIONS)
     if decimal is not None:
         _require_choice("decimal", decimal, (".", ","))
+    if isinstance(shares, str):
+        _require_choice("shares", shares, ("time", "workers"))
+    options["shares"] = shares if shares == "workers" else bool(shares)
+    for name, least in (("code_length", 1), ("numbered_from", 0)):
+        given = options[name]
+        if given is not None and not (isinstance(given, Integral) and int(given) >= least):
+            raise TableError(
+                f"{name} is {given!r}, but must be a whole number from {least} up."
+            )
     if encoding is not None:
         require_known_encoding(encoding)
     if separator is not None:
@@ -117,19 +141,21 @@ def read_commuting(
         if not isinstance(options[name] or {}, Mapping):
             raise TableError(f"{name} must be a mapping, and not {options[name]!r}.")
     options |= {"zones": loaded(zones, "zones"), "flows": loaded(flows, "flows")}
-    return read_or_advise(_read, options)
+    region, doubts = read_or_advise(_read, options)
+    for doubt in doubts:
+        caution(doubt)
+    return region
 
 
-def _read(options: dict[str, Any]) -> Region:
+def _read(options: dict[str, Any]) -> tuple[Region, list[str]]:
     flows, zones = (
         Source(options[t], t, options["encoding"], options["separator"], options[f"{t}_sheet"])
         for t in ("flows", "zones")
     )
     labels = cache(lambda: _labels_in(flows))
     table = read_zones(zones, lambda label: labels().holds(label), options)
-    return join(
-        _read_flows(flows, table, options), table, float(options["away"]), options["shares"]
-    )
+    found = _read_flows(flows, table, options)
+    return join(found, table, options), [*table.grid.doubts, *found.grid.doubts]
 
 
 def _labels_in(source: Source) -> Codes:
@@ -145,45 +171,27 @@ def _labels_in(source: Source) -> Codes:
 
 
 def _read_flows(source: Source, zones: ZoneTable, options: Mapping[str, Any]) -> Flows:
-    codes, orientation, allow_outside = (
-        zones.codes,
-        options["orientation"],
-        options["outside"] == "home",
-    )
-    roles = Roles(
-        "flow",
-        FLOW_ROLES,
-        ("home", "work", "count"),
-        options["flow_columns"] or {},
-        codes.holds,
-    )
+    codes = codes_in_flows(zones, options)
+    named = options["flow_columns"] or {}
+    roles = Roles("flow", FLOW_ROLES, ("home", "work", "count"), named, codes.holds)
 
     def fits(preview: Grid) -> int:
         if (score := roles.fit(preview)) == 2:
             return score
-        labelled = not roles.named and find_corner(with_corner(preview, codes), codes)
+        whole = with_corner(preview, codes)
+        labelled = not named and (find_corner(whole, codes) or labels_on_top(whole, codes))
         return 2 if labelled else score or int(is_square(preview, len(codes.codes)))
 
     grid = open_grid(source, fits)
     header = roles.header_row(grid)
     # Zones called Home and Work, with a column of totals, spell the header of a long table.
     doubtful = header is None or sum(t in codes.position for t in grid.row(header)) > 1
-    if doubtful and not roles.named:
+    if doubtful and not named:
         whole = with_corner(grid, codes)
-        by_labels = grid.from_frame and find_corner(whole, codes)
-        corner = (
-            Corner(0, 0)
-            if not by_labels and label_square(whole, codes, orientation)
-            else find_corner(whole, codes)
-        )
-        if corner and options["flows_where"]:
-            raise whole.error(corner.row, "this is a matrix, so flows_where does not apply.")
-        if corner:
-            return read_matrix(
-                corner, Matcher(whole, zones, allow_outside), orientation, options["decimal"]
-            )
-    found = read_long(roles, Matcher(grid, zones, allow_outside), options)
-    if orientation is not None:
+        if corner := locate_matrix(whole, codes, options["orientation"]):
+            return read_matrix(corner, Matcher(whole, zones, codes, options))
+    found = read_long(roles, Matcher(grid, zones, codes, options))
+    if options["orientation"] is not None:
         grid.note("the columns say which zone is home, so the orientation was not used.")
     return found
 

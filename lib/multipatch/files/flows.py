@@ -1,17 +1,17 @@
 """Flows as a list of home, work and count, whichever form the table has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._common.arrays import Array, Indices
-from .codes import UNKNOWN, require_intact
+from .codes import UNKNOWN, Codes, require_intact
 from .headers import handle
+from .renaming import offer
 from .tables.grid import Grid
-from .tables.messages import column_option, option, quoted
+from .tables.messages import option, quoted
 from .vocabulary import MAYBE_TOTAL, TOTAL
 from .zones import ZoneTable
 
@@ -32,17 +32,12 @@ class Flows:
 
     def leaving(self, zones: int) -> Array:
         """How many residents of each zone work somewhere else."""
-        staying = np.flatnonzero(self.home == self.work)
-        own = np.bincount(self.home[staying] - UNKNOWN, self.count[staying], zones + 1)[1:]
-        return np.maximum(self.workers(zones) - own, 0)
+        return self.workers(zones, self.count * (self.home != self.work))
 
-    def workers(self, zones: int) -> Array:
+    def workers(self, zones: int, count: Array | None = None) -> Array:
         """How many residents of each zone work anywhere."""
-        return np.pad(self._by_home, (0, zones - self._by_home.size))
-
-    @cached_property
-    def _by_home(self) -> Array:
-        return np.bincount(self.home - UNKNOWN, self.count)[1:].astype(float)
+        weights = self.count if count is None else count
+        return np.bincount(self.home - UNKNOWN, weights, zones + 1)[1:].astype(float)
 
     def transposed(self) -> "Flows":
         """The flows with home and work swapped."""
@@ -52,8 +47,13 @@ class Flows:
 class Matcher:
     """Finds the zone for each label in a table of flows, and keeps what was unusual."""
 
-    def __init__(self, grid: Grid, zones: ZoneTable, allow_outside: bool) -> None:
-        self.grid, self.zones, self.allow_outside = grid, zones, allow_outside
+    def __init__(
+        self, grid: Grid, zones: ZoneTable, codes: Codes, options: Mapping[str, Any]
+    ) -> None:
+        self.grid = grid
+        self.zones = zones
+        self.codes = codes
+        self.options = options
         self.unknown: dict[str, None] = {}
         self.respelt: dict[str, str] = {}
         self._first_rows: dict[str, int] = {}
@@ -63,29 +63,28 @@ class Matcher:
         """Whether a label stands for a sum of zones."""
         worded = TOTAL.fullmatch(label) or MAYBE_TOTAL.fullmatch(label)
         rest = "other" in label.lower()  # "Total other" are people whom no other row counts
-        return bool(worded) and not rest and not self.zones.codes.similar(label)
+        return bool(worded) and not rest and not self.codes.similar(label)
 
     def zones_of(
         self, labels: Sequence[str], which: Indices, rows: Indices, what: str
     ) -> Indices:
         """The zone of each cell, given the distinct labels and the rows that hold them."""
         require_intact(self.grid, labels, which, rows)
-        found, respelt = self.zones.codes.match(labels)
+        found, respelt = self.codes.match(labels)
         # Labels are numbered as they first appear.
-        first_rows = rows[
-            np.searchsorted(np.maximum.accumulate(which), range(len(labels)))
-        ].tolist()
+        first_cells = np.searchsorted(np.maximum.accumulate(which), range(len(labels)))
+        first_rows = rows[first_cells].tolist()
         self._first_rows = dict(zip(labels, first_rows, strict=True)) | self._first_rows
         self.respelt |= respelt
         self._named.append(found[found != UNKNOWN])
         for at in np.flatnonzero(found == UNKNOWN).tolist():
-            self._require_outside(labels[at], first_rows[at], what)
+            self._require_outside(labels[at], first_rows[at], what, labels)
             self.unknown[labels[at]] = None
         return found[which]
 
     def flows(self, home: Indices, work: Indices, count: Array, rows: Indices) -> Flows:
         """The flows, once every label has been matched."""
-        if confusion := self.zones.codes.confusable(list(self._first_rows)):
+        if confusion := self.codes.confusable(list(self._first_rows)):
             label, padded = confusion
             raise self.grid.error(
                 self._first_rows[label],
@@ -93,40 +92,42 @@ class Matcher:
                 "without its zeros, as no code here has any. Save the codes as text; if they "
                 f"are right, add a flow for {quoted(padded)}, which may be 0.",
             )
-        exact = any(label in self.zones.codes.position for label in self._first_rows)
-        named, unknown = np.concatenate(self._named), list(self.unknown)
+        exact = any(
+            self.codes.rename(label) in self.codes.position for label in self._first_rows
+        )
+        named = np.concatenate(self._named)
+        unknown = list(self.unknown)
         return Flows(self.grid, home, work, count, rows, named, unknown, self.respelt, exact)
 
-    def _require_outside(self, label: str, row: int, what: str) -> None:
+    def _require_outside(self, label: str, row: int, what: str, labels: Sequence[str]) -> None:
         """Refuse an unknown zone, unless it may lie outside and is no slip for one inside."""
+        problem = f"the {what} {quoted(label)} is not in {self.zones.grid.name}."
         if not label:
-            cause = " pandas reads NA and None as missing unless keep_default_na=False."
-            raise self.grid.error(
-                row,
-                f"the {what} is missing from {quoted(self.grid.line(row))}."
-                + (cause if self.grid.from_frame else ""),
-            )
-        slip = self._slip(label)
-        if slip is None and self.allow_outside:
+            problem = f"the {what} is missing from {quoted(self.grid.line(row))}."
+            if self.grid.from_frame:
+                problem += " pandas reads NA and None as missing unless keep_default_na=False."
+            if what != "work zone":
+                raise self.grid.error(row, problem)
+        elif slip := self._slip(label):
+            raise self.grid.error(row, f"{problem} {slip}")
+        if self.options["outside"] == "home":
             return
-        other = None if slip else self._other_column(label)
-        fix = slip or (
-            "Add it there, with population 0 if nobody lives in it. If it lies outside the "
-            f"region, {option('outside', 'home')} keeps those who commute to it at home."
-        )
-        advice: dict[str, Any] = {} if slip else {"outside": "home"}
-        if other is not None:
-            joining = column_option("zone", "zone", other)
-            fix += f" Or join on the column {other!r}, which has it: {joining}."
-            advice = (
-                {"zone_columns": {"zone": other}} if not any(map(len, self._named)) else advice
-            )
+        if label and (other_codes := self._other_codes(labels)):
+            raise self.grid.error(row, f"{problem} {other_codes[0]}", other_codes[1])
+        # If most zones are in no flow, it is probably the codes that differ.
+        named = np.unique(np.concatenate(self._named)).size
         raise self.grid.error(
-            row, f"the {what} {quoted(label)} is not in {self.zones.grid.name}. {fix}", advice
+            row,
+            f"{problem} Add it, with population 0 if nobody lives in it. If it lies outside "
+            f"the region, {option('outside', 'home')} keeps those who commute to it at home.",
+            {"outside": "home"} if 2 * named >= len(self.codes.codes) else {},
         )
 
     def _slip(self, label: str) -> str | None:
-        if similar := self.zones.codes.similar(label):
+        first = self.options["numbered_from"]
+        if first is not None and not self.codes.rename(label):
+            return f"Its {len(self.zones.by_row)} rows are numbered from {first}."
+        if similar := self.codes.similar(label):
             return (
                 f"That has {quoted(similar[0])}. Write the code alike in both tables, as text, "
                 "which keeps any leading zeros."
@@ -135,9 +136,16 @@ class Matcher:
             return f"Its {self.zones.grid.place(row)} names it, but was not read as a zone."
         return None
 
-    def _other_column(self, label: str) -> str | int | None:
-        grid, header = self.zones.grid, self.zones.header
+    def _other_codes(self, labels: Sequence[str]) -> tuple[str, dict[str, Any]] | None:
+        """What to do if the labels are another column's, or longer codes, or row numbers."""
+        grid = self.zones.grid
+        header = self.zones.header
+        known = sum(map(self.codes.holds, labels))
         for column in range(grid.width):
-            if grid.text(header, column) and label in grid.labels(self.zones.rows, column)[0]:
-                return handle(grid, header, column)
-        return None
+            own = set(grid.labels(self.zones.rows, column)[0])
+            if grid.text(header, column) and len(own.intersection(labels)) > known:
+                joining = {"zone": handle(grid, header, column)}
+                is_sure = len(own) == len(self.zones.rows) and own.issuperset(labels)
+                words = f"Another column has it: join with {option('zone_columns', joining)}."
+                return words, {"zone_columns": joining} if is_sure else {}
+        return offer(labels, self.zones) if self.codes is self.zones.codes else None

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from .tables import limits
 from .tables.decoding import ENCODING_FIX
 from .tables.grid import Grid, cleaned
-from .tables.messages import TableError, column_option, listed, quoted
+from .tables.messages import TableError, listed, option, quoted
 from .tables.numerals import is_number
-from .vocabulary import COMPARTMENTS, YEAR, header_word, squashed
+from .vocabulary import COMPARTMENTS, MISSING, YEAR, header_word, squashed
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ class Roles:
 
     def candidates(self, grid: Grid, row: int) -> dict[str, list[int]]:
         """The columns that could play each role, by the options and by a row of headers."""
-        headers, named = grid.row(row), {r: self.parts(grid, row, r) for r in self.named}
+        headers = grid.row(row)
+        named = {role: self.parts(grid, row, role) for role in self.named}
         found = {
             role: parts[0] if parts and all(parts) else [] for role, parts in named.items()
         }
@@ -68,36 +71,29 @@ class Roles:
 
     def header_row(self, grid: Grid) -> int | None:
         """The first row that names every required column, unless positions name some."""
-        if any(
-            isinstance(p, Integral) and p <= grid.width
-            for r in self.required
-            for p in _parts(self.named.get(r))
-        ):
+        given = [part for role in self.required for part in _parts(self.named.get(role))]
+        if any(isinstance(part, Integral) and part <= grid.width for part in given):
             return None
-        rows = range(min(grid.height, 1 if grid.from_frame else limits.PREVIEW_ROWS))
-        return next(
-            (row for row in rows if self._named_in(grid, row) == len(self.required)), None
-        )
+        for row in range(min(grid.height, 1 if grid.from_frame else limits.PREVIEW_ROWS)):
+            names_all = self._named_in(grid, row) == len(self.required)
+            if names_all and not _is_prose(grid, row):
+                return row
+        return None
 
     def first_data_row(self, grid: Grid) -> int | None:
         """The first row that holds data, as the one after it does."""
         rows = range(int(grid.from_frame), min(grid.height, limits.PREVIEW_ROWS))
-        return next(
-            (
-                r
-                for r in rows
-                if self._is_data(grid, r) and (r == rows[-1] or self._continues(grid, r))
-            ),
-            None,
-        )
+        for row in rows:
+            is_data = self._is_data(grid, row) and not _is_prose(grid, row)
+            if is_data and (row == rows[-1] or self._continues(grid, row)):
+                return row
+        return None
 
     def fit(self, preview: Grid) -> int:
         """How well some first rows suit this table: 2 by a header, 1 by their cells, or 0."""
-        return (
-            2
-            if self.header_row(preview) is not None
-            else int(self.first_data_row(preview) is not None)
-        )
+        if self.header_row(preview) is not None:
+            return 2
+        return int(self.first_data_row(preview) is not None)
 
     def settle(self, grid: Grid) -> tuple[int, "Roles"]:
         """The header row. A table that has none is given one, and never loses a row to it."""
@@ -107,36 +103,39 @@ class Roles:
             raise grid.error(0, "these are data. Read the file with header=None.")
         if (header is not None and not is_data) or grid.from_frame:
             return header or 0, self
-        if (first := self.first_data_row(grid) if header is None else header) is None:
-            rows = range(min(grid.height, limits.PREVIEW_ROWS))
-            return max(
-                rows, key=lambda r: (self._named_in(grid, r), (grid.cells[r] > 0).sum())
-            ), self
-        filled, placed = (grid.cells[: first + 1] > 0).sum(axis=1), self._named_in(grid, first)
-        above = [
-            row
-            for row in range(first)
-            if filled[row] >= max(2, filled[first] / 2)
-            and (row == first - 1 or self._named_in(grid, row) > placed)
-        ]
+        first = self.first_data_row(grid) if header is None else header
+        filled = (grid.cells[: limits.PREVIEW_ROWS] > 0).sum(axis=1)
+
+        def likeness(row: int) -> tuple[int, int]:
+            return self._named_in(grid, row), filled[row]
+
+        if first is None:
+            return max(range(len(filled)), key=likeness), self
+        while first and self._lacks_only_a_number(grid, first - 1):
+            first -= 1
+        placed = self._named_in(grid, first)
+        above = [row for row in range(first) if filled[row] >= max(2, filled[first] / 2)]
+        worded = [r for r in above if likeness(r)[0] > placed and not _is_prose(grid, r)]
+        above = worded + [row for row in above if row == first - 1]
         if above:
-            return max(above, key=lambda r: (self._named_in(grid, r), filled[r], r)), self
+            return max(above, key=lambda row: (likeness(row), row)), self
         # A cell of the first row that was named as if it were a header stands for its column.
         parts = {role: self.parts(grid, first, role) for role in self.named}
         places = {role: [p[0] + 1 for p in own] for role, own in parts.items() if all(own)}
         grid.insert_header(first)
         return first, replace(self, named={**self.named, **places})
 
-    def only(self, grid: Grid, row: int, role: str, columns: Sequence[int]) -> int:
+    def only(
+        self, grid: Grid, row: int, role: str, columns: Sequence[int], hint: str = ""
+    ) -> int:
         """The one column for a role. Columns that hold the same cells count as one."""
         body = grid.cells[row + 1 :]
         if any((body[:, c] != body[:, columns[0]]).any() for c in columns[1:]):
-            headers, first = [grid.text(row, c) for c in columns], handle(grid, row, columns[0])
+            headers = listed([grid.text(row, column) for column in columns])
+            choice = self.option({role: handle(grid, row, columns[0])})
             raise grid.error(
                 row,
-                f"{listed(headers)} could each be the {role} column. Choose one, as in "
-                f"{column_option(self.table, role, first)}.",
-                {f"{self.table}_columns": {role: first}},
+                f"{headers} could each be the {role} column. Choose one, as in {choice}.{hint}",
             )
         return columns[0]
 
@@ -153,7 +152,8 @@ class Roles:
 
     def accept(self, grid: Grid, row: int, columns: Mapping[str, int]) -> None:
         """Note which column plays which role, and refuse one in two required roles."""
-        headers, used = grid.row(row), [columns[role] for role in self.required]
+        headers = grid.row(row)
+        used = [columns[role] for role in self.required]
         for column in used:
             if used.count(column) > 1:
                 roles = " and ".join(r for r in self.required if columns[r] == column)
@@ -166,30 +166,34 @@ class Roles:
         ignored = [h for c, h in enumerate(headers) if h and c not in columns.values()]
         grid.note(f"read {read}." + (f" Not used: {listed(ignored, 12)}." if ignored else ""))
 
+    def option(self, columns: Mapping[str, Any]) -> str:
+        """The option that names some columns, as Python and the command line spell it."""
+        return option(f"{self.table}_columns", dict(columns))
+
     def not_found(
-        self, grid: Grid, row: int, guesses: Mapping[str, Any], hint: str
+        self, grid: Grid, row: int, example: Mapping[str, Any], hint: str, settled: bool
     ) -> TableError:
-        """The refusal of a table that leaves some roles open, with a guess at each if any."""
-        known = {role: guess for role, guess in guesses.items() if guess is not None}
-        seen = (
-            ""
-            if grid.header_is_ours
-            else f" among {listed(list(filter(None, grid.row(row))), 12)}"
-        )
-        fixes = " and ".join(
-            column_option(self.table, r, known.get(r, "HEADER")) for r in guesses
-        )
+        """The refusal of a table that leaves some roles open, with an example of the option."""
+        headers = listed(list(filter(None, grid.row(row))), 12)
+        among = "" if grid.header_is_ours else f" among {headers}"
+        encoding = f" The text is not UTF-8. {ENCODING_FIX}" if grid.guessed_encoding else ""
         return grid.error(
             row + grid.header_is_ours,
-            f"found no {' column and no '.join(guesses)} column{seen}. Name "
-            f"{'them' if len(guesses) > 1 else 'it'} by header or number, as in {fixes}.{hint}"
-            + (f" The text is not UTF-8. {ENCODING_FIX}" if grid.guessed_encoding else ""),
-            {f"{self.table}_columns": known} if known else {},
+            f"found no {' column and no '.join(example)} column{among}. Name each by header or "
+            f"number, as in {self.option(example)}.{hint}{encoding}",
+            {f"{self.table}_columns": dict(example)} if settled else {},
         )
 
     def _named_in(self, grid: Grid, row: int) -> int:
         found = self.candidates(grid, row)
         return sum(bool(found[role]) for role in self.required)
+
+    def _lacks_only_a_number(self, grid: Grid, row: int) -> bool:
+        """Whether a row has the codes of the next, and a gap where that has a number."""
+        pairs = list(zip(grid.row(row), grid.row(row + 1), strict=True))
+        codes = sum(self.is_code(cell) and self.is_code(below) for cell, below in pairs)
+        gaps = [below for cell, below in pairs if not cell or MISSING.fullmatch(cell)]
+        return codes >= len(self.required) - 1 and any(map(is_number, gaps))
 
     def _continues(self, grid: Grid, row: int) -> bool:
         """The next row has numbers where this one has its last, as a header would not."""
@@ -204,7 +208,8 @@ class Roles:
     def _is_data(self, grid: Grid, row: int, surely: bool = False) -> bool:
         """Whether a row has a number and a code, or else numbers that are no years."""
         cells = list(filter(None, grid.row(row)))
-        numbers, least = list(filter(is_number, cells)), len(self.required)
+        numbers = list(filter(is_number, cells))
+        least = len(self.required)
         if not numbers or len(cells) < least:
             return False
         if not surely and sum(not YEAR.fullmatch(text) for text in numbers) >= least - 1:
@@ -244,11 +249,9 @@ def handle(grid: Grid, row: int, column: int) -> str | int:
     plain = re.search(r"[^\d+,]", header) and "=" not in header and not grid.header_is_ours
     if grid.from_frame and header.isdigit():
         return int(header)
-    return (
-        header
-        if plain and called(grid, row, header) == [column]
-        else column + 1 - grid.hidden_columns
-    )
+    if plain and called(grid, row, header) == [column]:
+        return header
+    return column + 1 - grid.hidden_columns
 
 
 def no_such_column(grid: Grid, row: int, names: Sequence[Any]) -> TableError:
@@ -258,7 +261,7 @@ def no_such_column(grid: Grid, row: int, names: Sequence[Any]) -> TableError:
     return grid.error(
         row,
         f"no column is called {' or '.join(map(repr, names))}, among {seen}."
-        + count * any(isinstance(name, Integral) for name in names),
+        + (count if any(isinstance(name, Integral) for name in names) else ""),
     )
 
 
@@ -271,3 +274,14 @@ def _parts(given: Any) -> list[Any]:
     if given is None or given == "":
         return []
     return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _is_prose(grid: Grid, row: int) -> bool:
+    """Any title splits at its spaces, but seldom into as many cells as the data have."""
+    if grid.separator != " ":
+        return False
+    rows = range(min(grid.height, limits.PREVIEW_ROWS))
+    ends_in_number = [r for r in rows if is_number(grid.text(r, grid.lengths[r] - 1))]
+    usual = np.bincount(grid.lengths[ends_in_number], minlength=1).argmax()
+    # A header may lack the corner, and a row of data may lack its last cell.
+    return bool(usual) and not usual - 1 <= grid.lengths[row] <= usual

@@ -1,6 +1,8 @@
 """Put flows and zones together, and check that they can both be true."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,36 +12,38 @@ from .._common.arrays import Array, read_only
 from .._common.phrases import counted
 from .codes import UNKNOWN
 from .flows import Flows
-from .nesting import refuse_sums_of_zones
+from .margins import SHARES
+from .nesting import check_sums_of_zones
 from .region import Region, time_shares
+from .renaming import offer
 from .tables.messages import TableError, amount, listed, quoted
 from .zones import ZoneTable
 
 _ARITHMETIC_SLACK = 1e-9
 
 
-def join(flows: Flows, zones: ZoneTable, away: float, shares: bool) -> Region:
+def join(flows: Flows, zones: ZoneTable, options: Mapping[str, Any]) -> Region:
     """The region that the two tables describe."""
+    shares = options["shares"]
+    away = 1.0 if shares is True else float(options["away"])
     size = len(zones.rows)
     inside = (flows.home != UNKNOWN) & (flows.work != UNKNOWN) if flows.unknown else slice(None)
-    if not (counts := flows.count[inside]).size and flows.unknown:
-        raise TableError(
+    if not flows.count[inside].size and flows.unknown:
+        words, advice = offer(flows.unknown, zones) or ("", {})
+        problem = (
             f"no flow in {flows.grid.name} has both its zones in {zones.grid.name}. One has "
-            f"{listed(flows.unknown, 3)}; the other, {listed(zones.codes.codes, 3)}."
+            f"{listed(flows.unknown, 3)}; the other, {listed(zones.codes.codes, 3)}. {words}"
         )
+        raise TableError(problem.strip(), advice)
     without_flows = np.bincount(flows.named, minlength=size) == 0
     population = zones.population(at_least=flows.leaving(size))
-    refuse_sums_of_zones(zones, without_flows)
+    check_sums_of_zones(zones, without_flows, are_chosen=bool(options["zones_where"]))
     if shares:
-        flows, away = _as_people(flows, zones, population), 1.0
+        flows = _as_people(flows, zones, population, of_time=shares is True)
     else:
         _refuse_shares(flows, size)
     _require_enough_residents(flows, zones, population)
-    pairs = (flows.home[inside], flows.work[inside])
-    matrix = sparse.csr_array((flows.count[inside], pairs), shape=(size, size))
-    if repeats := counts.size - matrix.nnz:
-        flows.grid.note(f"rows for the same pair of zones were summed ({repeats:,} repeats).")
-    matrix.eliminate_zeros()
+    matrix = _summed(flows, inside, size)
     alpha, residence = time_shares(matrix, population, away)
 
     index = pd.Index(codes := _restored_codes(flows, zones), name="zone")
@@ -47,23 +51,26 @@ def join(flows: Flows, zones: ZoneTable, away: float, shares: bool) -> Region:
     def by_zone(columns: dict[str, Array]) -> dict[str, pd.Series]:
         return {name: pd.Series(data, index=index, name=name) for name, data in columns.items()}
 
-    rates, initial, names = zones.rates(), zones.initial(population), zones.names()
+    rates = zones.rates()
+    initial = zones.initial(population)
+    names = zones.names()
+    polygons = [[rings for rings in own if len(rings[0]) > 2] for own in zones.shapes]
     coordinates, geographic = zones.coordinates()
     _note_outside(flows)
+    if size > 5 and population[without_flows].sum() > 0.4 * population.sum():
+        zones.grid.doubt("many residents are in no flow. Are some rows sums of others?")
     between = amount(round(matrix.sum() - matrix.diagonal().sum()))
     notes = [
         f"Read {counted(size, 'zone')} with {amount(round(population.sum()))} residents, of "
         f"whom {between} commute to another zone.",
         "The flows are shares of time, so these commuters are the people away on average."
-        if shares
+        if shares is True
         else f"A commuter spends {100 * away:.3g}% of the time at work and the rest at home.",
         *zones.grid.notes,
         *flows.grid.notes,
     ]
-    if (population == 0).any():
-        notes.append(
-            f"Kept as places to meet, with no residents: {zones.some(population == 0)}."
-        )
+    if (empty := population == 0).any():
+        notes.append(f"Kept as places to meet, with no residents: {zones.some(empty)}.")
     if without_flows.any():
         notes.append(f"In no flow, and so cut off from the rest: {zones.some(without_flows)}.")
     return Region(
@@ -79,37 +86,48 @@ def join(flows: Flows, zones: ZoneTable, away: float, shares: bool) -> Region:
         geographic=geographic,
         names=None if names is None else pd.Series(names, index=index, name="name"),
         notes=tuple(notes),
-        shapes={
-            code: s
-            for code, s in zip(codes, zones.shapes, strict=True)
-            if s and len(s[0][0]) > 2
-        }
-        or None,
+        shapes={code: own for code, own in zip(codes, polygons, strict=True) if own} or None,
     )
+
+
+def _summed(flows: Flows, inside: Any, size: int) -> sparse.csr_array:
+    """The flows between the zones of the region, as a matrix."""
+    pairs = (flows.home[inside], flows.work[inside])
+    matrix = sparse.csr_array((flows.count[inside], pairs), shape=(size, size))
+    if repeats := pairs[0].size - matrix.nnz:
+        flows.grid.note(f"rows for the same pair of zones were summed ({repeats:,} repeats).")
+    matrix.eliminate_zeros()
+    out = sparse.triu(matrix, 1)
+    back = sparse.triu(matrix.T, 1)
+    if out.nnz > 2 and out.minimum(back).sum() > 0.45 * (out + back).sum():
+        flows.grid.note(
+            "nearly as many go each way between any two zones. If these are trips out and "
+            "back, each commuter is counted twice: keep only those that start at home."
+        )
+    return matrix
 
 
 def _require_enough_residents(flows: Flows, zones: ZoneTable, population: Array) -> None:
     if not population.any():
         raise TableError(f"nobody lives in any zone of {zones.grid.name}.")
-    size, room = len(population), population * (1 + _ARITHMETIC_SLACK)
+    size = len(population)
+    room = population * (1 + _ARITHMETIC_SLACK)
     leaving = flows.leaving(size)
     overfull = np.flatnonzero(leaving > room)
     if len(overfull):
         zone = overfull[0]
         own = np.flatnonzero((flows.home == zone) & (flows.work != zone))
         largest = own[flows.count[own].argmax()]
+        others = f" {len(overfull):,} zones have too many." if len(overfull) > 1 else ""
+        cause = "Are the tables for the same zones, and both in single people?"
+        if (flows.transposed().leaving(size) <= room).all():
+            cause = "The other way round they would fit: are home and work swapped?"
         raise flows.grid.error(
             flows.rows[largest],
             f"zone {quoted(zones.codes.codes[zone])} has {amount(leaving[zone])} commuters "
             f"leaving it, {amount(flows.count[largest])} of them in this row, but only "
             f"{amount(population[zone])} residents ({zones.grid.name}, "
-            f"{zones.grid.place(zones.rows[zone])})."
-            + (f" {len(overfull):,} zones have too many." if len(overfull) > 1 else "")
-            + (
-                " The other way round they would fit: are home and work swapped?"
-                if (flows.transposed().leaving(size) <= room).all()
-                else " Are the tables for the same zones, and both in single people?"
-            ),
+            f"{zones.grid.place(zones.rows[zone])}).{others} {cause}",
         )
     # A survey and a census of different years can disagree so, and it changes no result.
     if (crowded := flows.workers(size) > room).any():
@@ -119,16 +137,17 @@ def _require_enough_residents(flows: Flows, zones: ZoneTable, population: Array)
         )
 
 
-def _as_people(flows: Flows, zones: ZoneTable, population: Array) -> Flows:
-    """Shares of time as people present. Where the share at home is left out, it is the rest."""
-    size, resident = len(population), flows.home != UNKNOWN
+def _as_people(flows: Flows, zones: ZoneTable, population: Array, of_time: bool) -> Flows:
+    """Shares as people. Shares of time that include the one at home must add up to 1."""
+    size = len(population)
+    resident = flows.home != UNKNOWN
     totals = flows.workers(size)
     whole = 100 if np.median(totals[totals > 0] if totals.any() else 0) > 50 else 1
-    with_home = np.isin(
-        np.arange(size), flows.home[(flows.home == flows.work) & (flows.count > 0)]
-    )
+    at_home = flows.home[(flows.home == flows.work) & (flows.count > 0)]
+    with_home = np.isin(np.arange(size), at_home) & of_time
     wrong = (totals > 1.025 * whole) | (with_home & (totals < 0.975 * whole))
-    for zone in np.flatnonzero(wrong)[:1]:
+    if wrong.any():
+        zone = wrong.argmax()
         raise flows.grid.error(
             flows.rows[(flows.home == zone).argmax()],
             f"the shares of zone {quoted(zones.codes.codes[zone])} add up to "
@@ -149,11 +168,11 @@ def _refuse_shares(flows: Flows, size: int) -> None:
             if len(sending) > 1 and np.allclose(sending, whole, rtol=0.02):
                 raise TableError(
                     f"the flows from every zone of {flows.grid.name} add up to {whole}, so "
-                    "they are shares. If they are shares of time, give shares=True (--shares). "
-                    "If they are shares of workers, multiply them by each zone's workers.",
-                    {"shares": True},
-                    flows.grid,
+                    f"they are shares. {SHARES}",
+                    grid=flows.grid,
                 )
+        if workers.max() <= 1:
+            flows.grid.doubt(f"no zone has more than one commuter. Are these shares? {SHARES}")
         flows.grid.note("some counts are not whole numbers, and were kept as they are.")
 
 

@@ -1,50 +1,53 @@
 """Flows with a row for each pair of zones."""
 
-from collections.abc import Mapping
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
 from .._common.arrays import Indices
 from .codes import UNKNOWN
 from .columns import flow_columns
+from .counts import check_count
 from .flows import Flows, Matcher
 from .headers import Roles
 from .margins import Layout
-from .selection import refuse_overlap, refuse_return_trips, selected
+from .selection import check_repeats, kinds, refuse_return_trips, selected
 from .tables import limits
+from .tables.grid import Mask
 from .tables.messages import TableError, amount, quoted
 from .tables.numerals import Numbers
 from .vocabulary import TOTAL
 
 
-def read_long(roles: Roles, matcher: Matcher, options: Mapping[str, Any]) -> Flows:
+def read_long(roles: Roles, matcher: Matcher) -> Flows:
     """The flows of a table with columns for home, work and count."""
-    grid, codes = matcher.grid, matcher.zones.codes
+    grid = matcher.grid
+    options = matcher.options
     header, roles = roles.settle(grid)
-    columns = flow_columns(grid, header, roles, codes)
+    columns = flow_columns(grid, header, roles, matcher.codes)
     ends = [columns["home"], columns["work"]]
-    layout = Layout(grid, header, ends, [columns["count"]], codes.resembles)
+    layout = Layout(grid, header, ends, [columns["count"]], matcher.codes.resembles)
     layout.require_units([] if options["shares"] else layout.counts)
+
+    where = options["flows_where"] or {}
     rows = _with_labels_of_blocks(layout, layout.data_rows())
-    rows = _without_totals(
-        layout, selected(layout, rows, options["flows_where"] or {}), matcher
-    )
-    home, work = (
-        matcher.zones_of(*grid.labels(rows, columns[end]), rows, f"{end} zone")
-        for end in ("home", "work")
-    )
-    count = Numbers(grid, header, rows, layout.counts).head_counts("count", options["decimal"])[
-        :, 0
-    ]
-    if grid.width > 3:
-        pairs = np.where(
-            (home == UNKNOWN) | (work == UNKNOWN), -1, home * len(codes.codes) + work
-        )
-        refuse_overlap(layout, rows, pairs, "flows", adding=not options["shares"])
+    rows = _without_totals(layout, selected(layout, rows, where), matcher)
+    homes, workplaces = (grid.labels(rows, column) for column in ends)
+    home = matcher.zones_of(*homes, rows, "home zone")
+    work = matcher.zones_of(*workplaces, rows, "work zone")
+    numbers = Numbers(grid, header, rows, layout.counts)
+    numbers.read_as_zero(options["withheld"])
+    count = numbers.head_counts("count", options["decimal"])[:, 0]
+
+    unused = kinds(layout, rows, besides=where)
+    if unused and "count" not in roles.named:
+        check_count(grid, header, rows, roles, columns)
     if not options["shares"]:
-        refuse_return_trips(layout, rows, home, work, count)
+        refuse_return_trips(layout, unused)
+    # By label and not by zone, since the blocks of one tract are no repeats.
+    pairs = homes[1] * len(workplaces[0]) + workplaces[1]
+    pairs[(home == UNKNOWN) | (work == UNKNOWN)] = -1
+    check_repeats(layout, rows, unused, pairs, "flows", adding=options["shares"] is not True)
     return matcher.flows(home, work, count, rows)
 
 
@@ -54,8 +57,17 @@ def _with_labels_of_blocks(layout: Layout, rows: Indices) -> Indices:
     if all(grid.cells[rows, column].all() for column in layout.labels):
         return rows
     for column, other in (layout.labels, layout.labels[::-1]):
-        written, beside = grid.cells[rows, column] > 0, grid.cells[rows, other] > 0
+        written = grid.cells[rows, column] > 0
+        beside = grid.cells[rows, other] > 0
         if (written | ~beside).all() or not written[0]:
+            continue
+        # In a table that goes home by home, a blank workplace is one that was not given.
+        others = grid.labels(rows[beside], other)[1]
+        if (
+            column == layout.labels[1]
+            and (np.diff(others) >= 0).all()
+            and (written & beside).any()
+        ):
             continue
         labels, which = grid.labels(rows, column)
         firsts = which[written]
@@ -74,33 +86,16 @@ def _with_labels_of_blocks(layout: Layout, rows: Indices) -> Indices:
 def _without_totals(layout: Layout, rows: Indices, matcher: Matcher) -> Indices:
     """Leave out totals and subtotals, and say so if the grand total does not add up."""
     grid = layout.grid
-    named = (
-        grid.values[p]
-        for c in layout.labels
-        for p in np.flatnonzero(np.bincount(grid.cells[rows, c]))
-    )
-    if matcher.zones.codes.position.keys() >= set(named):
-        return rows
-    worded, blank, unknown = [], [], np.zeros(len(rows), dtype=bool)
-    for column in layout.labels:
-        labels, which = grid.labels(rows, column)
-        worded.append(np.array([matcher.is_total(label) for label in labels])[which])
-        unknown |= np.array([not matcher.zones.codes.holds(label) for label in labels])[which]
-        blank.append(np.array([not label for label in labels])[which])
-    totals = worded[0] | worded[1]
-    if (
-        strange := np.flatnonzero(unknown)
-    ).size:  # a total's code is no zone, and its name tells
-        for column in set(range(grid.width)) - {*layout.labels, *layout.counts}:
-            names, own = grid.labels(rows[strange], column)
-            summing = np.array(
-                [bool(TOTAL.fullmatch(name)) and matcher.is_total(name) for name in names]
-            )
-            if summing.any() and not set(compress(names, summing)) & set(
-                grid.labels(rows[~unknown], column)[0]
-            ):
-                totals[strange] |= summing[own] & (~unknown).any()
-    unlabelled = blank[0] & blank[1]
+    totals = np.zeros(len(rows), dtype=bool)
+    unknown = np.zeros(len(rows), dtype=bool)
+    unlabelled = np.ones(len(rows), dtype=bool)
+    for labels, which in (grid.labels(rows, column) for column in layout.labels):
+        if not all(map(matcher.codes.holds, labels)):
+            totals |= np.array([matcher.is_total(label) for label in labels])[which]
+            unknown |= np.array([not matcher.codes.holds(label) for label in labels])[which]
+        unlabelled &= np.array([not label for label in labels])[which]
+    if unknown.any() and not unknown.all():
+        totals[unknown] |= _are_named_as_totals(layout, rows[unknown], rows[~unknown], matcher)
     for at in np.flatnonzero(unlabelled)[-limits.PREVIEW_ROWS :]:
         totals[at] = any(TOTAL.fullmatch(text) for text in grid.row(rows[at]))
     if not (totals.any() or unlabelled[-1]):
@@ -119,3 +114,19 @@ def _without_totals(layout: Layout, rows: Indices, matcher: Matcher) -> Indices:
     if totals.all():
         raise TableError(f"{grid.name} has only totals, and no flows between zones.")
     return np.compress(~totals, rows)
+
+
+def _are_named_as_totals(
+    layout: Layout, rows: Indices, known: Indices, matcher: Matcher
+) -> Mask:
+    """A total's code is no zone, and its name tells, unless ``known`` rows have that too."""
+    grid = layout.grid
+    found = np.zeros(len(rows), dtype=bool)
+    for column in set(range(grid.width)) - {*layout.labels, *layout.counts}:
+        names, which = grid.labels(rows, column)
+        summing = [bool(TOTAL.fullmatch(name)) and matcher.is_total(name) for name in names]
+        if any(summing) and set(compress(names, summing)).isdisjoint(
+            grid.labels(known, column)[0]
+        ):
+            found |= np.array(summing)[which]
+    return found

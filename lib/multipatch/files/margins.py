@@ -13,11 +13,15 @@ import numpy as np
 from .._common.arrays import Indices
 from .tables import limits
 from .tables.grid import Grid, Mask
-from .tables.messages import TableError, quoted
+from .tables.messages import TableError, option, quoted
 from .tables.numerals import is_number
 from .vocabulary import CERTAIN_NOTE, MISSING, NOT_DAILY, NOTE_START, SCALED, TOTAL, UNIT
 
 _MOST_ROWS_EXAMINED = 5000
+SHARES = (
+    f"If they are shares of the zone's people who commute, give {option('shares', 'workers')}. "
+    f"If they are shares of time, give {option('shares', True)}."
+)
 
 
 @dataclass(frozen=True)
@@ -77,14 +81,13 @@ class Layout:
             for unit, (columns, other_unit) in rules.items():
                 for text in (self.grid.text(row, column) for column in columns):
                     if other_unit.search(text):
+                        is_share = len(self.labels) == 2 and re.search(
+                            "(?i)share|percent|%", text
+                        )
+                        fix = "Convert the column, and take the unit out of its heading."
                         raise self.grid.error(
                             row,
-                            f"{quoted(text)} is not in {unit}. Convert the column, and take "
-                            "the unit out of its heading.",
-                            {"shares": True}
-                            if len(self.labels) == 2
-                            and re.search("share|percent|%", text, re.I)
-                            else {},
+                            f"{quoted(text)} is not in {unit}. {SHARES if is_share else fix}",
                         )
 
     def _skip_titles(self) -> None:
@@ -143,9 +146,8 @@ class Layout:
         words = len(first.split())
         if words >= 7 or (words >= 3 and (": " in first or first.endswith("."))):
             return not (len(filled) > 1 and any(text[0].isdigit() for text in counts))
-        return apart and (
-            not counts or first.endswith(":") or TOTAL.fullmatch(first) is not None
-        )
+        is_prose = all(len(text.split()) > 3 for text in counts)  # or there are none
+        return apart and (is_prose or first.endswith(":") or bool(TOTAL.fullmatch(first)))
 
     def _names_a_zone(self, row: int) -> bool:
         return any(self.like_zone(self.grid.text(row, column)) for column in self.labels)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from .._common.arrays import Array
-from .codes import shape
 from .margins import follows_gap
 from .selection import keep_only, kinds
 from .tables.grid import Mask
@@ -11,66 +10,42 @@ from .tables.messages import quoted
 from .zones import ZoneTable
 
 
-def refuse_sums_of_zones(zones: ZoneTable, without_flows: Mask) -> None:
-    """A row that is a total under a place's name, or a note, must not count as a zone."""
-    codes, people = zones.codes.codes, zones.most_residents()
-    if len(codes) <= 2:
-        return
-    numbered = np.array(["9" in shape(code) for code in codes])
-    odd = ~numbered & (numbered.sum() == len(codes) - 1)
-    levels = [kind for kind in kinds(zones.layout, zones.rows) if len(kind[1]) <= 12]
-    # Among a few round numbers, one may be the sum of the others by chance.
-    telling = (len(codes) > 5) | (people % 10 != 0) | (without_flows & (odd | (len(codes) > 3)))
-    sums = (people > 0) & (2 * people == people.sum()) & telling
-    sums |= _sums_of_neighbours(people, without_flows)
-    for _, _, which in levels:
-        totals, sizes = np.bincount(which, people), np.bincount(which)
-        finest = which == np.argmax(sizes + len(codes) * np.bincount(which, ~without_flows))
-        level = (totals == totals[which[finest][0]]) & (sizes != finest.sum()) & (totals > 0)
-        if (level[which] & (telling | without_flows | (finest.sum() > 2))).any():
-            sums |= level[which]
-    for zone in np.flatnonzero(sums)[:1]:
-        apart = [
-            (c, [labels[k] for k in np.unique(w[~sums])])
-            for c, labels, w in levels
-            if not set(w[sums]) & set(w[~sums])
-        ]
-        advice = (
-            keep_only(zones.layout, "zones", *min(apart, key=lambda pair: len(pair[1])))
-            if apart
-            else {}
-        )
-        others = "all the others" if 2 * people[zone] == people.sum() else "some of the others"
-        raise zones.grid.error(
-            zones.rows[zone],
-            f"{quoted(codes[zone])} has as many residents as {others} together, so they would "
-            f"be counted twice. Delete {zones.some(sums)} or leave them out with zones_where; "
-            "a zone that is in no flow can be vouched for with a flow of 0.",
-            advice,
-        )
-    for zone in np.flatnonzero((people > 0) & (2 * people == people.sum()))[:1]:
-        zones.grid.note(
-            f"{quoted(codes[zone])} has as many residents as all the others together. If it is "
-            "their total, they are counted twice: delete it."
-        )
-    for zone in np.flatnonzero(odd & without_flows):
-        if follows_gap(zones.grid, zones.rows[zone]):
-            raise zones.grid.error(
-                zones.rows[zone],
-                f"{quoted(codes[zone])} stands apart from the table, and is in no flow. Delete "
-                "the row if it is a total or a note; if it is a zone, give it a flow of 0.",
+def check_sums_of_zones(zones: ZoneTable, without_flows: Mask, are_chosen: bool) -> None:
+    """Refuse such rows, unless the flows name them or the user has chosen the rows."""
+    for row in zones.rows[without_flows][-1:]:
+        if follows_gap(zones.grid, row):
+            zones.grid.doubt(
+                f"{quoted(zones.grid.line(row))} stands apart from the table, and is in no "
+                "flow. It was read as a zone: delete the row if it is a total or a note."
             )
+    people = zones.most_residents()
+    sums = _sums(people, without_flows)
+    if np.count_nonzero(people) <= 2 or not sums.any():
+        return
+    zone = sums.argmax()
+    others = "all the others" if 2 * people[zone] == people.sum() else "some of the others"
+    problem = (
+        f"{quoted(zones.codes.codes[zone])} has as many residents as {others} together. If it "
+        f"is their total, they are counted twice: delete {zones.some(sums)}, or choose the "
+        "zones with zones_where (--zones-where)."
+    )
+    advice = {}
+    for kind in kinds(zones.layout, zones.rows):
+        kept = np.unique(kind.which[~sums])
+        if len(kept) == 1 and kept not in kind.which[sums]:  # it names the zones' own level
+            advice = keep_only(zones.layout, "zones", kind, [kind.labels[kept[0]]])
+    # Among three round numbers, one may be the sum of the others by chance.
+    is_telling = len(people) > 3 or people[zone] % 10 != 0
+    if is_telling and without_flows[sums].all() and not are_chosen:
+        raise zones.grid.error(zones.rows[zone], problem, advice)
+    zones.grid.doubt(problem)
 
 
-def _sums_of_neighbours(people: Array, without_flows: Mask) -> Mask:
-    """Rows in no flow that each head or close a run of zones with the same residents in all."""
-    reached = np.append(0, np.cumsum(people * ~without_flows))
-    members = np.append(0, np.cumsum(~without_flows))
-    found = np.zeros(len(people), dtype=bool)
-    for sign in (1, -1):
-        wanted = reached[1:] + sign * people
-        ends = np.searchsorted(reached, wanted).clip(0, len(people))
-        hits = without_flows & (people > 0) & (reached[ends] == wanted)
-        several = (hits & (np.abs(members[ends] - members[1:]) > 1)).sum()
-        found |= hits & (several > 1 and 2 * hits.sum() > without_flows.sum())
-    return found
+def _sums(people: Array, without_flows: Mask) -> Mask:
+    """Larger rows in no flow that hold everybody else, once or more; or a row with half."""
+    idle = without_flows & (people > 0)
+    busy = people[~without_flows]
+    are_larger = idle.any() and busy.any() and people[idle].mean() > busy.mean()
+    if are_larger and people[idle].sum() % busy.sum() == 0:
+        return idle
+    return np.asarray((people > 0) & (2 * people == people.sum()))

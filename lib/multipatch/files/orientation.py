@@ -46,7 +46,6 @@ def rows_are_homes(
             "nothing says whether the rows of this matrix are homes or workplaces. Give "
             f"{option('orientation', 'home-rows')} or {option('orientation', 'work-rows')}, "
             "or write home\\work or work\\home in its corner.",
-            {"orientation": "home-rows"},
         )
     rows = "homes" if side == "home" else "workplaces"
     grid.note(f"the rows of the matrix were read as {rows}, since {reason}.")
@@ -64,9 +63,9 @@ def _from_captions(grid: Grid, row: int, column: int, row_axis: str) -> tuple[st
     for text in across:
         if side := side_named(text):
             votes[_OPPOSITE[side]] = f"its columns are headed {quoted(text)}"
-    if row_axis:
-        votes[side_named(row_axis) or ""] = f"its rows are headed {quoted(row_axis)}"
-    elif side := side_in_corner(corner):
+    if side := side_named(row_axis):
+        votes[side] = f"its rows are headed {quoted(row_axis)}"
+    elif not row_axis and (side := side_in_corner(corner)):
         votes[side] = f"its corner says {quoted(corner)}"
     return next(iter(votes.items())) if len(votes) == 1 else None
 

@@ -7,8 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._common.arrays import Array, divide_or_zero, require_dense_size
-
-_EARTH_RADIUS_KM = 6371.0
+from .._common.geometry import distances_between
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,28 +83,13 @@ class Region:
                 "the columns longitude and latitude, or x and y."
             )
         require_dense_size(len(self.zones), "A table of distances")
-        points = self.coordinates[["x", "y"]].to_numpy(float)
-        apart = _great_circles(points) if self.geographic else _straight_lines(points)
+        apart = distances_between(self.coordinates[["x", "y"]].to_numpy(float), self.geographic)
         return pd.DataFrame(apart, list(self.zones), list(self.zones))
 
     def __repr__(self) -> str:
         return (
             f"<Region of {len(self.zones):,} zones and {self.population.sum():,.0f} residents>"
         )
-
-
-def _straight_lines(points: Array) -> Array:
-    from scipy.spatial.distance import cdist  # slow to load
-
-    return np.asarray(cdist(points, points))
-
-
-def _great_circles(points: Array) -> Array:
-    """From longitudes and latitudes. A chord c of the unit sphere spans 2 arcsin(c / 2)."""
-    east, north = np.radians(points.T)
-    on_sphere = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    chords = _straight_lines(on_sphere)
-    return np.asarray(2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1)))
 
 
 def time_shares(

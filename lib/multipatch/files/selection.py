@@ -1,21 +1,18 @@
 """Keep the rows that were asked for, and refuse rows that would count people twice."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from .._common.arrays import Array, Indices
+from .._common.arrays import Indices
 from .._common.phrases import counted
 from .codes import loosely
 from .headers import called, handle, no_such_column
 from .margins import Layout
-from .tables.grid import Mask, as_text, cleaned
-from .tables.messages import listed, quoted
+from .tables.grid import as_text, cleaned
+from .tables.messages import listed, option, quoted
 from .vocabulary import AT_HOME, EVERY_KIND, FROM, PERIOD, PURPOSE, header_word
-
-_MOST_KINDS = 12
 
 
 def selected(layout: Layout, rows: Indices, where: Mapping[Any, Any]) -> Indices:
@@ -26,7 +23,8 @@ def selected(layout: Layout, rows: Indices, where: Mapping[Any, Any]) -> Indices
             raise no_such_column(grid, layout.header, [name])
         values = given if isinstance(given, list | tuple | set) else [given]
         labels, which = grid.labels(rows, columns[0])
-        found, title = list(map(_plainly, labels)), quoted(grid.text(layout.header, columns[0]))
+        found = list(map(_plainly, labels))
+        title = quoted(grid.text(layout.header, columns[0]))
         if absent := [value for value in values if _plainly(value) not in found]:
             problem = f"no row has {absent[0]!r} under {title}, only {listed(labels, 12)}."
             raise grid.error(layout.header, problem)
@@ -42,107 +40,91 @@ def _plainly(value: Any) -> str:
     return loosely(as_text(cleaned(value)).rstrip("."))
 
 
-def kinds(layout: Layout, rows: Indices) -> Iterator[tuple[int, list[str], Indices]]:
-    """Each column that has no role and is not constant, with its labels."""
-    for column in range(layout.grid.hidden_columns, layout.grid.width):
-        if layout.grid.text(layout.header, column) and column not in (
-            *layout.labels,
-            *layout.counts,
-        ):
-            labels, which = layout.grid.labels(rows, column)
-            if len(labels) > 1:
-                yield column, labels, which
+class Kind(NamedTuple):
+    """A column without a role that is not constant: its labels, and each row's among them."""
+
+    column: int
+    title: str
+    labels: list[str]
+    which: Indices
 
 
-def keep_only(layout: Layout, table: str, column: int, values: Sequence[str]) -> dict[str, Any]:
+def kinds(layout: Layout, rows: Indices, besides: Collection[Any] = ()) -> list[Kind]:
+    """All such columns, ``besides`` those by which the user has chosen the rows already."""
+    grid = layout.grid
+    chosen = [c for name in besides for c in called(grid, layout.header, name, list(besides))]
+    columns = set(range(grid.hidden_columns, grid.width)) - {*layout.labels, *layout.counts}
+    found = [
+        Kind(column, title, *grid.labels(rows, column))
+        for column in sorted(columns - set(chosen))
+        if (title := grid.text(layout.header, column))
+    ]
+    return [kind for kind in found if len(kind.labels) > 1]
+
+
+def keep_only(layout: Layout, table: str, kind: Kind, values: Sequence[str]) -> dict[str, Any]:
     """The option that keeps the rows with some values."""
-    name = handle(layout.grid, layout.header, column)
+    name = handle(layout.grid, layout.header, kind.column)
     return {f"{table}_where": {name: values[0] if len(values) == 1 else list(values)}}
 
 
-def refuse_overlap(
-    layout: Layout, rows: Indices, keys: Indices, table: str, adding: bool = True
+def offer_to_keep(layout: Layout, table: str, kind: Kind, values: Sequence[str]) -> str:
+    """The same in words."""
+    (given,) = keep_only(layout, table, kind, values).items()
+    return f"as in {option(*given)}. To add them all up, list every value there."
+
+
+def check_repeats(
+    layout: Layout, rows: Indices, unused: list[Kind], keys: Indices, table: str, adding: bool
 ) -> None:
     """Rows with one key add up if ``adding``, but not two years, nor a total and its parts."""
     grid = layout.grid
-    for column, labels, which in kinds(layout, rows):
-        header = grid.text(layout.header, column)
-        if PERIOD.fullmatch(header_word(header)):
-            suspect, keep = which > 0, max(labels)
-        elif not adding:
-            suspect, keep = which > 0, labels[0]
-        elif totals := [k for k, label in enumerate(labels) if EVERY_KIND.fullmatch(label)]:
-            suspect, keep = np.isin(which, totals), labels[totals[0]]
-        else:
-            continue
-        overlapping = suspect & (keys >= 0) & np.isin(keys, keys[~suspect])
-        for at in np.flatnonzero(overlapping)[:1]:
-            other = np.flatnonzero(~suspect & (keys == keys[at]))[0]
+    if not unused:
+        return
+    _, firsts, group = np.unique(keys, return_index=True, return_inverse=True)
+    first = firsts[group]  # for each row, the first with its key
+    apart = [(kind, (kind.which != kind.which[first]) & (keys >= 0)) for kind in unused]
+    apart = [(kind, differs) for kind, differs in apart if differs.any()]
+    for kind, differs in apart:
+        totals = [k for k, label in enumerate(kind.labels) if EVERY_KIND.fullmatch(label)]
+        is_period = not adding or PERIOD.fullmatch(header_word(kind.title))
+        if not is_period:
+            is_total = np.isin(kind.which, totals)
+            differs = differs & (is_total | is_total[first])
+        if differs.any():
+            at = differs.argmax()
+            kept = [kind.labels[kind.which[first[at]] if is_period else totals[0]]]
+            here, there = (quoted(kind.labels[kind.which[row]]) for row in (at, first[at]))
+            is_settled = not is_period and len(totals) == 1
             raise grid.error(
                 rows[at],
-                f"{quoted(header)} is {quoted(labels[which[at]])} here and "
-                f"{quoted(labels[which[other]])} in {grid.place(rows[other])}, for the same "
-                "zones. Their sum would count people twice: keep only one kind of row.",
-                keep_only(layout, table, column, [keep]),
+                f"{quoted(kind.title)} is {here} here and {there} in "
+                f"{grid.place(rows[first[at]])}, for the same zones. Their sum would count "
+                f"people twice: keep one kind, {offer_to_keep(layout, table, kind, kept)}",
+                keep_only(layout, table, kind, kept) if is_settled else {},
             )
+    if apart and table == "flows":
+        fewest = sorted((kind for kind, _ in apart), key=lambda kind: len(kind.labels))[:3]
+        columns = " and ".join(f"{quoted(k.title)} ({listed(k.labels, 12)})" for k in fewest)
+        grid.doubt(
+            f"rows for one pair of zones were summed, although they differ in {columns}. If "
+            "only some are journeys from home to work, keep those, "
+            f"{offer_to_keep(layout, table, fewest[0], fewest[0].labels[:1])}"
+        )
 
 
-def refuse_return_trips(
-    layout: Layout, rows: Indices, home: Indices, work: Indices, count: Array
-) -> None:
+def refuse_return_trips(layout: Layout, unused: list[Kind]) -> None:
     """A trip back from work would make its commuter a resident of the workplace."""
-    if (every := len(rows) // 50_000 + 1) > 1:  # take both directions of a pair, or neither
-        taken = np.flatnonzero((home + work) & (2 ** every.bit_length() - 1) == 0)
-        rows, home, work, count = rows[taken], home[taken], work[taken], count[taken]
-    taken = (home >= 0) & (work >= 0) & (home != work)
-    rows, home, work, count = rows[taken], home[taken], work[taken], count[taken]
-    size = max(home.max(initial=0), work.max(initial=0)) + 1
-    pairs, distinct = pd.factorize(np.append(home * size + work, work * size + home))
-    out, back = np.split(pairs, 2)
-
-    def mirrored(part: Mask) -> bool:
-        rest = count * ~part if not part.all() else count
-        own, against, along = (
-            np.bincount(p, w, distinct.size)
-            for p, w in ((out, count * part), (back, rest), (out, rest))
-        )
-        match, parallel = (np.minimum(own, other).sum() for other in (against, along))
-        enough = np.count_nonzero(own) > 1 and abs(rest.sum() - own.sum()) < 0.2 * own.sum()
-        return bool(
-            enough and match > 0.9 * own.sum() and (part.all() or match > 1.1 * parallel)
-        )
-
-    few = [kind for kind in kinds(layout, rows) if len(kind[1]) <= _MOST_KINDS]
-    headers = layout.grid.row(layout.header)
-    at_home = [
-        (c, labels, label)
-        for c, labels, _ in few
-        for label in labels
-        if AT_HOME.fullmatch(label)
-    ]
-    worded = [kind for kind in at_home if len(at_home) > 1 or PURPOSE.search(headers[kind[0]])]
-    found = [(c, [label]) for c, _, label in worded if FROM.search(headers[c])]
-    if len(worded) == 1:  # the purpose of a return is to get home
-        found += [
-            (c, [other for other in labels if other != label]) for c, labels, label in worded
-        ]
-    found += [(c, [label]) for c, _, label in worded]
-    found += [
-        (c, [labels[k]])
-        for c, labels, which in few
-        for k in range(len(labels))
-        if mirrored(which == k)
-    ]
-    for column, kept in found[:1]:
-        raise layout.grid.error(
-            layout.header,
-            f"{quoted(headers[column])} shows that these are trips out and back, and a return "
-            "would be counted as one more commuter. Keep the trips that start at home, which "
-            f"seem to be those with {listed(kept)}.",
-            keep_only(layout, "flows", column, kept),
-        )
-    if np.count_nonzero(count) > 4 and mirrored(count > -1):
-        layout.grid.note(
-            "nearly as many go each way between any two zones. If these are trips out and "
-            "back, each commuter is counted twice: keep only those that start at home."
-        )
+    worded = [(k, label) for k in unused for label in k.labels if AT_HOME.fullmatch(label)]
+    for kind, home in sorted(worded, key=lambda pair: not FROM.search(pair[0].title)):
+        is_start = FROM.search(kind.title)
+        if PURPOSE.search(kind.title) or (is_start and len(worded) > 1):
+            # Unless this is where a trip starts, home is the purpose of a return.
+            kept = [home] if is_start else [label for label in kind.labels if label != home]
+            raise layout.grid.error(
+                layout.header,
+                f"{quoted(kind.title)} shows that these are trips out and back, and a return "
+                "would be counted as one more commuter. Keep the trips that start at home, "
+                + offer_to_keep(layout, "flows", kind, kept),
+                keep_only(layout, "flows", kind, kept) if len(kept) == 1 else {},
+            )

@@ -5,7 +5,7 @@ import unicodedata
 
 _PLACE = (
     "zone area tract county district municipality region patch city town place location taz "
-    "msoa lsoa oa sa ward commune gemeinde kreis municipio zona geo block group state"
+    "msoa lsoa oa sa ward commune gemeinde kreis municipio zona geo block group state lga dzn"
 )
 _CODE = "id code cd fips geoid key no number name nm label codigo of de du usual the"
 _PEOPLE = "total tot all number num no nb of de in estimate estimated est size count sum"
@@ -98,9 +98,13 @@ MAYBE_TOTAL = re.compile(
 )
 EVERY_KIND = re.compile(rf"({_TOTAL}|all|both)\b(?! other)([ :].*)?", re.IGNORECASE)
 YEAR = re.compile(r"(19[5-9]|20[0-4])\d")
-AT_HOME = re.compile("home|h|casa|hogar|domicile|wohnen|wohnung|thuis", re.IGNORECASE)
+AT_HOME = re.compile("home|casa|hogar|domicile|wohnen|wohnung|thuis", re.IGNORECASE)
 PURPOSE = re.compile("purpose|activi|motiv|motif|zweck", re.IGNORECASE)
 FROM = re.compile("orig|from|start|von|^o_", re.IGNORECASE)
+PART_OF_PEOPLE = re.compile(
+    r"\bage|^age|sex|gender|alter|geschlecht|edad|leeftijd|ethnic", re.I
+)
+RECORDS = re.compile("count|n|freq(uency)?", re.IGNORECASE)
 PERIOD = re.compile("(census|survey|ref)?(year|date|period|timeperiod|jahr|annee|ano)")
 
 _NOTE_WORDS = (
@@ -130,5 +134,7 @@ def squashed(text: str) -> str:
 
 def header_word(header: str) -> str:
     """What the patterns are matched against: a header without its unit in brackets."""
-    bare = squashed(re.sub(r"[(\[].*?[)\]]|(per|/)[ _]?day", "", header[:200], flags=re.I))
+    # The Australian census marks the usual residence and the place of work so.
+    header = header[:200].replace("(UR)", "residence").replace("(POW)", "workplace")
+    bare = squashed(re.sub(r"[(\[].*?[)\]]|(per|/)[ _]?day", "", header, flags=re.I))
     return bare if len(bare) <= 48 else ""

@@ -13,7 +13,7 @@ from .. import Region
 from .._common.arrays import Array
 from ..companion import plots
 from ..companion.maps import positions, zone_map
-from .shapes import fill_zones
+from .shapes import fill_zones, placed_on_its_shapes
 
 _NAMES = {"S": "Susceptible", "E": "Exposed", "I": "Infectious", "R": "Recovered"}
 
@@ -73,6 +73,7 @@ def map_of(
     A star marks each zone that has first cases.
     """
     figure, axes = _panel()
+    region = placed_on_its_shapes(region)
     dots = zone_map(axes, region, values, trim=not sized)
     ends = "neither" if sized else "both"
     if sized:  # a value that a few zones hold nearly all of would be lost among the dots

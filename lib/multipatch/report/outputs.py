@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from .._common.spreadsheets import csv_bytes
 from ..companion.layout import BookError
 from ..companion.writing import seals, unsealed
-from ..files.tables.spreadsheets import csv_bytes
 
 
 def output_paths(output: Path | None) -> tuple[Path, Path]:

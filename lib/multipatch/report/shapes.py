@@ -1,6 +1,9 @@
 """A region's zones as filled shapes on a map."""
 
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
@@ -8,6 +11,24 @@ from matplotlib.path import Path
 
 from .. import Region
 from .._common.arrays import Array
+from .._common.geometry import are_degrees, centre
+
+
+def placed_on_its_shapes(region: Region) -> Region:
+    """The region, with its shapes' centres as positions if its own lie somewhere else.
+
+    A GeoJSON file may have its shapes in metres and its columns in degrees, or the reverse.
+    """
+    if not region.shapes or region.coordinates is None:
+        return region
+    centres = np.array([centre(region.shapes.get(zone, [])) for zone in region.zones])
+    corners = np.vstack([shape[0] for shapes in region.shapes.values() for shape in shapes])
+    own = region.coordinates[["x", "y"]].to_numpy(float)
+    is_among_them = ((corners.min(axis=0) <= own) & (own <= corners.max(axis=0))).all(axis=1)
+    if 2 * is_among_them.sum() >= len(region.shapes):
+        return region
+    positions = pd.DataFrame(centres, region.coordinates.index, ["x", "y"])
+    return replace(region, coordinates=positions, geographic=are_degrees(corners))
 
 
 def fill_zones(axes: Axes, region: Region, values: Array, scale: ScalarMappable) -> None:

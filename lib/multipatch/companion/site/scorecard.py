@@ -9,7 +9,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from ...files.tables.spreadsheets import csv_bytes
+from ..._common.spreadsheets import csv_bytes
 from ..claims.findings import LABELS, Finding
 from ..claims.markdown import (
     PROVED,

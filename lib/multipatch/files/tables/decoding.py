@@ -47,8 +47,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, bool]:
     except UnicodeDecodeError as error:
         row = data[: error.start].decode(chosen, errors="ignore").count("\n") + 1
         raise TableError(
-            f"{name}, row {row}: the bytes {data[error.start : error.end]!r} are not "
-            f"{chosen}. {ENCODING_FIX}"
+            f"{name}, row {row}: the text is not {chosen}. {ENCODING_FIX}"
         ) from None
 
 

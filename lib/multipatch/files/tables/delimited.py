@@ -7,18 +7,19 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from . import limits
 from .bulk import regular_cells, split_ends
 from .decoding import as_utf8
+from .formats import refuse_binary
 from .grid import Cell, Grid, gather, tidy_grid
 from .messages import TableError, option, quoted
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _SPELLED_OUT = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_ENDLESS = "\x00a cell without end"
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -37,6 +38,9 @@ def read_delimited(
     if line := _SEPARATOR_LINE.match(data):
         stated.append(line[1].decode())
         data = data[line.end() :]
+    refuse_binary(data, name, "".join(stated))
+    # Only ever raised. At its default, one shape written out as text would end the file.
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(data), limits.MAX_BYTES)))
 
     def parse(mark: str, rows: int | None) -> tuple[Grid, list[Cell]]:
         quick = None if rows or of_zones else _in_three_parts(data, mark, name)
@@ -72,40 +76,36 @@ def as_separator(text: str) -> str:
 
 def _records(data: bytes, separator: str) -> Iterator[list[str]]:
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
-    reader = csv.reader(
-        map(str.strip, lines) if separator == " " else lines,
-        delimiter=separator,
-        skipinitialspace=True,
-    )
-    try:
-        yield from reader
-    except csv.Error:
-        # The row stands in for the rest, so that a wrong separator is not an error yet.
-        yield [_ENDLESS]
+    stripped = map(str.strip, lines) if separator == " " else lines
+    return csv.reader(stripped, delimiter=separator, skipinitialspace=True)
 
 
 def _in_three_parts(data: bytes, mark: str, name: str) -> tuple[Grid, list[Cell]] | None:
     """Titles and notes stand at the ends, so the middle of a large file can be read in bulk."""
     if (parts := split_ends(data)) is None or (bulk := regular_cells(parts[1], mark)) is None:
         return None
-    head, tail = list(_records(parts[0], mark)), list(_records(parts[2], mark))
-    (ends, raw), (middle, values) = gather(head + tail, name, of_zones=False), bulk
-    above, (count, fields) = int((ends.row_numbers <= len(head)).sum()), middle.shape
+    middle, values = bulk
+    count, fields = middle.shape
+    head = list(_records(parts[0], mark))
+    ends, raw = gather([*head, *_records(parts[2], mark)], name, of_zones=False)
     width = max(ends.width, fields)
     limits.require_cells(count * width, name)
-    cells = np.zeros((ends.height + count, width), np.int32)
-    cells[:above, : ends.width], cells[above + count :, : ends.width] = np.split(
-        ends.cells, [above]
+
+    above = int((ends.row_numbers <= len(head)).sum())
+    ends.row_numbers[above:] += count
+
+    def around(own: Any, inserted: Any) -> Any:
+        return np.concatenate([own[:above], inserted, own[above:]])
+
+    cells = around(
+        np.pad(ends.cells, ((0, 0), (0, width - ends.width))),
+        np.pad(middle + len(raw), ((0, 0), (0, width - fields))),
     )
-    np.add(middle, len(raw), out=cells[above : above + count, :fields])
-    numbers = [
-        ends.row_numbers[:above],
-        len(head) + 1 + np.arange(count),
-        ends.row_numbers[above:] + count,
-    ]
-    lengths = [ends.lengths[:above], np.full(count, fields), ends.lengths[above:]]
+    numbers = around(ends.row_numbers, len(head) + 1 + np.arange(count))
     raw += values
-    return tidy_grid(name, cells, raw, np.concatenate(numbers), np.concatenate(lengths)), raw
+    return tidy_grid(
+        name, cells, raw, numbers, around(ends.lengths, np.full(count, fields))
+    ), raw
 
 
 def _regularity(grid: Grid) -> float:
@@ -122,11 +122,10 @@ def _refuse_swallowed_rows(grid: Grid, raw: list[Cell]) -> None:
         if not isinstance(text, str) or text.isalnum():
             continue
         several_lines = "\n" in text.strip() or "\r" in text.strip()
-        if text == _ENDLESS or (several_lines and number_field.search(text)):
+        if several_lines and number_field.search(text):
             first = grid.values.index(grid.values[position])
-            row = int((grid.cells == first).any(axis=1).argmax())
-            start = "" if text == _ENDLESS else f" ({quoted(text)})"
             raise grid.error(
-                row,
-                f"one cell{start} runs on over the rows below. Is a quotation mark not closed?",
+                int((grid.cells == first).any(axis=1).argmax()),
+                f"one cell ({quoted(text)}) runs on over the rows below. Is a quotation mark "
+                "not closed?",
             )

@@ -11,6 +11,8 @@ from .frames import read_frame
 from .grid import Grid
 from .messages import TableError
 
+FEATURE_ID = "feature id"  # its column, where a property is called id too
+
 
 def read_json(data: bytes, name: str, *, of_zones: bool) -> Grid:
     """The properties as cells, and in ``shapes`` the geometry of each row."""
@@ -21,12 +23,7 @@ def read_json(data: bytes, name: str, *, of_zones: bool) -> Grid:
     features = content.get("features") if isinstance(content, dict) else content
     if not (isinstance(features, list) and all(isinstance(f, dict) for f in features)):
         raise TableError(f"{name} is JSON, but neither GeoJSON features nor a list of records.")
-    records = [
-        {**({"id": f["id"]} if "id" in f else {}), **(f["properties"] or {})}
-        if "properties" in f
-        else f
-        for f in features
-    ]
+    records = list(map(_record, features))
     grid = read_frame(pd.DataFrame(records, dtype=object), name, of_zones=of_zones)
     for position, feature in enumerate(features):
         try:
@@ -38,18 +35,15 @@ def read_json(data: bytes, name: str, *, of_zones: bool) -> Grid:
     return grid
 
 
-def centre(polygons: list[list[Array]]) -> Array:
-    """The centre of area of the largest polygon's outline; NaN if there is none."""
-    best, found = -1.0, np.full(2, np.nan)
-    for outline, *_ in polygons:
-        here, onward = outline - outline[0], np.roll(outline, -1, axis=0) - outline[0]
-        areas = here[:, 0] * onward[:, 1] - here[:, 1] * onward[:, 0]
-        if abs(area := areas.sum()) > best:
-            best, found = (
-                abs(area),
-                outline[0] + (areas @ (here + onward) / (3 * area) if area else 0),
-            )
-    return found
+def _record(feature: dict[str, Any]) -> dict[str, Any]:
+    if "properties" not in feature:
+        return feature
+    properties = feature["properties"] or {}
+    if "id" not in feature:
+        return properties
+    if "id" in properties:
+        return {**properties, FEATURE_ID: feature["id"]}
+    return {"id": feature["id"], **properties}
 
 
 def _polygons(geometry: Any) -> list[list[Array]]:

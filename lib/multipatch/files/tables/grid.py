@@ -45,6 +45,7 @@ class Grid:
     column_axis: str = ""  # what a DataFrame calls its columns
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, top, bottom
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # the notes that deserve a warning
     hidden_columns: int = 0  # a DataFrame's unnamed index, which positions do not count
     header_is_ours: bool = False
     shapes: dict[int, list[list[Array]]] = field(default_factory=dict)  # by row number
@@ -71,12 +72,8 @@ class Grid:
 
     def distinct(self, rows: Indices, columns: Sequence[int]) -> tuple[list[Cell], Indices]:
         """The distinct values of a block in order of appearance, and each cell's among them."""
-        block = (
-            self.cells[rows, columns[0]][:, None]
-            if len(columns) == 1
-            else self.cells[np.ix_(rows, np.array(columns))]
-        )
-        which, positions = self._numbered(block.ravel())
+        block = self.cells[:, columns][rows]
+        which, positions = pd.factorize(block.ravel())
         return [self.values[p] for p in positions.tolist()], which.reshape(block.shape)
 
     def labels(self, rows: Indices, column: int) -> tuple[list[str], Indices]:
@@ -86,17 +83,8 @@ class Grid:
             first, end = np.searchsorted(self.row_numbers, [top, bottom + 1])
             if merged_column == column and first < end:
                 cells[first:end] = cells[first]
-        which, positions = self._numbered(cells[rows])
+        which, positions = pd.factorize(cells[rows])
         return [as_text(self.values[p]) for p in positions.tolist()], which
-
-    def _numbered(self, cells: NDArray[np.int32]) -> tuple[Indices, Indices]:
-        """As ``pandas.factorize``, but by a table, which is faster for many cells."""
-        if cells.size < 4 * len(self.values):
-            return pd.factorize(cells)  # type: ignore[no-any-return]
-        firsts = np.full(len(self.values), cells.size)
-        np.minimum.at(firsts, cells, np.arange(cells.size))
-        order = np.argsort(firsts)
-        return np.argsort(order).take(cells), order[: (firsts < cells.size).sum()]
 
     def place(self, row: int) -> str:
         """A row as its owner would look for it."""
@@ -119,12 +107,8 @@ class Grid:
         for row in range(first, min(first + 7, self.height)):
             cells = [repr(self.text(row, column))[1:-1] for column in columns]
             if not (self.header_is_ours and cells[0] == f"{_OURS}1"):
-                table.append(
-                    [
-                        self.place(row).partition(" (")[0],
-                        *(c if len(c) < 22 else f"{c[:20]}…" for c in cells),
-                    ]
-                )
+                short = (cell if len(cell) < 22 else f"{cell[:20]}…" for cell in cells)
+                table.append([self.place(row).partition(" (")[0], *short])
         widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
         lines = ("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table)
         return "\n  ".join([f"{self.name} begins:", *lines])
@@ -146,11 +130,23 @@ class Grid:
         self.cells[row, :count] = len(self.values) + np.arange(count)
         self.values = [*self.values, *(names or (f"{_OURS}{k + 1}" for k in range(count)))]
         self.row_numbers = np.insert(self.row_numbers, row, self.row_numbers[row] - 1)
-        self.lengths, self.header_is_ours = np.insert(self.lengths, row, count), True
+        self.lengths = np.insert(self.lengths, row, count)
+        self.header_is_ours = True
 
     def note(self, sentence: str) -> None:
         """Record something that was assumed."""
         self.notes.append(f"In {self.name}, {sentence}")
+
+    def doubt(self, sentence: str) -> None:
+        """Record a suspicion that could be wrong."""
+        self.note(sentence)
+        self.doubts.append(self.notes[-1])
+
+    def keep_rows(self, rows: Indices | slice) -> None:
+        """Drop all the others."""
+        self.cells = self.cells[rows]
+        self.row_numbers = self.row_numbers[rows]
+        self.lengths = self.lengths[rows]
 
     def note_skipped(self, rows: Sequence[int], kind: str) -> None:
         """Record rows that were not read as data."""

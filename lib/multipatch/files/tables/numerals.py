@@ -5,15 +5,20 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..._common.arrays import Array, Indices
-from .grid import Cell, Grid, Mask, as_text
+from ..._common.phrases import counted
+from .grid import Cell, Grid, Mask, as_text, cleaned
+from .hidden_cells import UNSAVED_FORMULA
 from .messages import TableError, option, quoted
-from .workbook import UNSAVED_FORMULA
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+_WITHHELD = re.compile(
+    r"-\d+(\.0+)?|[<≤] ?\d+|[(\[.]*[^\W\d]{1,2}[)\]]?|[*.:]+|suppressed|confidential", re.I
+)
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -53,7 +58,10 @@ class Numbers:
     """
 
     def __init__(self, grid: Grid, header: int, rows: Indices, columns: Sequence[int]) -> None:
-        self.grid, self.header, self.rows, self.columns = grid, header, rows, columns
+        self.grid = grid
+        self.header = header
+        self.rows = rows
+        self.columns = columns
         self.values, self.which = grid.distinct(rows, columns)
         self.readings = {
             mark: np.array([reading(value, mark) for value in self.values], dtype=float)
@@ -73,7 +81,7 @@ class Numbers:
         """Which distinct values are empty, or one of some signs for nothing."""
         return np.array([value == "" or value in also for value in self.values], dtype=bool)
 
-    def error(self, faulty: Mask, what: str, problem: str, **advice: str) -> TableError:
+    def error(self, faulty: Mask, what: str, problem: str, **advice: Any) -> TableError:
         """An error about the first cell that holds one of the ``faulty`` distinct values."""
         first = int(faulty.argmax())
         row, column = np.unravel_index((self.which == first).argmax(), self.which.shape)
@@ -88,6 +96,31 @@ class Numbers:
         return self.grid.error(
             int(self.rows[row]), f"the {what} in column {header} {said}", advice
         )
+
+    def read_as_zero(self, withheld: Any) -> None:
+        """Take the mark of a withheld count as 0. Without one, offer any that stands here."""
+        texts = np.array([as_text(value) for value in self.values], dtype=object)
+        if withheld is None:
+            odd = (self.unreadable & (texts != "")) | (self.readings["."] < 0)
+            if odd.sum() == 1 and _WITHHELD.fullmatch(mark := texts[odd][0]):
+                given = int(float(mark)) if is_number(mark) else mark
+                problem = (
+                    "but cannot be negative" if is_number(mark) else "which is not a number"
+                )
+                offer = f"If the count was withheld, {option('withheld', given)} makes it 0."
+                advice = {"withheld": given} if re.fullmatch("-99+", str(given)) else {}
+                raise self.error(odd, "count", f"{problem}. {offer}", **advice)
+            return
+        marks = withheld if isinstance(withheld, list | tuple) else [withheld]
+        found = np.isin(texts, [as_text(cleaned(mark)) for mark in marks])
+        found |= np.isin(self.readings["."], [reading(mark, ".") for mark in marks])
+        for numbers in self.readings.values():
+            numbers[found] = 0
+        self.unreadable &= ~found
+        self.twofold &= ~found
+        cells = counted(int(found[self.which].sum()), "withheld count")
+        record = self.grid.note if found.any() else self.grid.doubt
+        record(f"{' or '.join(map(str, marks))} marks {cells}, read as 0.")
 
     def measures(self, what: str, *, signed: bool = False, blank: Mask | None = None) -> Array:
         """Rates or coordinates, for which 1.234 and 1,234 are both a little over 1."""
@@ -154,7 +187,6 @@ class Numbers:
                 f"which can be {reading(example, as_thousands):.0f} or a fraction. For "
                 f"{reading(example, as_thousands):.0f} give {option('decimal', as_thousands)}; "
                 f"for the fraction, {option('decimal', _other(as_thousands))}.",
-                decimal=as_thousands,
             )
         ((mark, reason),) = votes.items()
         self.grid.note(

@@ -16,6 +16,7 @@ import pandas as pd
 
 from . import limits
 from .delimited import read_delimited
+from .formats import refuse_other_formats
 from .frames import read_frame, read_parquet
 from .geojson import read_json
 from .grid import Grid
@@ -23,14 +24,6 @@ from .messages import TableError, listed
 from .workbook import read_workbook
 
 TableLike: TypeAlias = Any  # a path, an open file or a DataFrame
-
-_OTHER_FORMATS = {
-    b"%PDF": "a PDF",
-    b"<!doctype html": "a web page",
-    b"<html": "a web page",
-    b"<?xml": "XML",
-    b"version https://git-lfs": "a Git LFS pointer to the real file",
-}
 
 
 @dataclass(frozen=True)
@@ -72,8 +65,9 @@ def open_grid(source: Source, fits: Callable[[Grid], int]) -> Grid:
         except (TableError, MemoryError):
             raise
         except Exception as error:  # gzip, zip, XML and Parquet each fail in their own ways
+            cause = "" if re.search(r"\bb['\"]|\\x", str(error)) else f" ({error})"
             raise TableError(
-                f"{name} could not be opened ({error}). If it is damaged or incomplete, "
+                f"{name} could not be opened{cause}. If it is damaged or incomplete, "
                 "download it again; otherwise save it as CSV."
             ) from error
     if not grid.height:
@@ -108,8 +102,9 @@ def _parse(data: bytes, name: str, source: Source, fits: Callable[[Grid], int]) 
     of_zones = source.role == "zones"
     if data.startswith(b"\x1f\x8b"):
         data = _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
-    elif data.startswith(b"PK\x03\x04") and not _is_workbook(data):
-        data = _only_member(data, name)
+    elif data.startswith(b"PK\x03\x04"):
+        data = _unzipped(data, name)
+    refuse_other_formats(data, name)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, name, fits, of_zones=of_zones, sheet=source.sheet)
     if source.sheet is not None:
@@ -121,9 +116,6 @@ def _parse(data: bytes, name: str, source: Source, fits: Callable[[Grid], int]) 
         return read_parquet(data, name, of_zones=of_zones)
     if re.match(r'\s*(\[\s*)?\{\s*"', data[:200].decode(json.detect_encoding(data), "ignore")):
         return read_json(data, name, of_zones=of_zones)
-    for start, kind in _OTHER_FORMATS.items():
-        if data[:100].lstrip().lower().startswith(start.lower()):
-            raise TableError(f"{name} is {kind}. Give the table as CSV, xlsx or Parquet.")
     return read_delimited(
         data,
         name,
@@ -134,21 +126,16 @@ def _parse(data: bytes, name: str, source: Source, fits: Callable[[Grid], int]) 
     )
 
 
-def _is_workbook(data: bytes) -> bool:
-    names = {name.lower() for name in zipfile.ZipFile(io.BytesIO(data)).namelist()}
-    return bool(names & {"[content_types].xml", "xl/workbook.xml", "content.xml"})
-
-
-def _only_member(data: bytes, name: str) -> bytes:
+def _unzipped(data: bytes, name: str) -> bytes:
+    """The only member of an archive. A workbook is a zip file too, and stays as it is."""
     archive = zipfile.ZipFile(io.BytesIO(data))
-    members = [
-        member
-        for member in archive.filelist
-        if not member.is_dir() and not member.filename.startswith("__MACOSX/")
-    ]
+    members = [m for m in archive.filelist if not m.filename.startswith("__MACOSX/")]
+    members = [member for member in members if not member.is_dir()]
     names = [member.filename for member in members]
-    if "Index/Document.iwa" in names:
-        raise TableError(f"{name} is a spreadsheet, but not xlsx. Save it as xlsx or CSV.")
+    for member in names:
+        refuse_other_formats(f"zip:{member}".encode(), name)
+    if {"[content_types].xml", "xl/workbook.xml", "content.xml"} & set(map(str.lower, names)):
+        return data
     if len(members) != 1:
         raise TableError(f"{name} is an archive of {listed(names)}. Unpack it and choose one.")
     limits.require_bytes(members[0].file_size, name)

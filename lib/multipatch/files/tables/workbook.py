@@ -9,27 +9,19 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from . import limits
+from . import hidden_cells, limits
 from .grid import Cell, Grid, gather
+from .hidden_cells import Hidden, column_number
 from .messages import TableError, listed, option, quoted
-
-UNSAVED_FORMULA = "a formula with no saved value"
 
 _PADDED = re.compile(r"(0{2,})(;.*)?")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"')
-_UNSAVED = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*>'
-    rb"<f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
-)
-# Programs that cannot calculate store 0, and ask the spreadsheet to work it out on opening.
-_RECALCULATE = re.compile(rb'fullCalcOnLoad="(1|true)"')
-_ZERO_FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)<v>0</v>')
 
 
 class _Sheet(NamedTuple):
     title: str
     visible: bool
-    rows: Callable[[set[tuple[int, int]]], Iterator[list[Cell]]]
+    rows: Callable[[Hidden], Iterator[list[Cell]]]
     path: str  # of its XML, if it is in an xlsx file
 
 
@@ -46,19 +38,24 @@ def read_workbook(
         archive = zipfile.ZipFile(io.BytesIO(data))
         limits.require_bytes(sum(p.file_size for p in archive.filelist), name, workbook=True)
         parts = {part: partial(archive.read, part) for part in archive.namelist()}
+        if "content.xml" in parts:
+            data = hidden_cells.with_errors_as_text(archive)
     elif "EncryptedPackage".encode("utf-16-le") in data:
         raise TableError(f"{name} has a password. Save a copy without one.")
 
     def read(sheets: list[_Sheet]) -> Grid:
         chosen = _choose(sheets, name, fits, sheet, of_zones)
-        # Neither library tells of these, so they come from the XML.
         xml = parts.get(chosen.path, bytes)()
-        stale = _RECALCULATE.search(parts.get("xl/workbook.xml", bytes)())
-        found = _UNSAVED.findall(xml) + (_ZERO_FORMULA.findall(xml) if stale else [])
-        unsaved = {(int(row), _column(letters)) for letters, row in found}
+        if parts:
+            hidden = hidden_cells.in_xlsx(xml, parts.get("xl/workbook.xml", bytes)())
+        else:
+            hidden = hidden_cells.in_xls(data, chosen.title)
         title = f"{name}, sheet {quoted(chosen.title)}" if len(sheets) > 1 else name
-        grid, _ = gather(chosen.rows(unsaved), title, of_zones=of_zones)
-        grid.merged = [(_column(c), int(top), int(end)) for c, top, end in _MERGED.findall(xml)]
+        grid, _ = gather(chosen.rows(hidden), title, of_zones=of_zones)
+        for letters, top, bottom in _MERGED.findall(xml):
+            grid.merged.append((column_number(letters), int(top), int(bottom)))
+        if "xl/workbook.bin" in parts:
+            grid.doubt("an error such as #N/A cannot be told from a blank. Save it as xlsx.")
         return grid
 
     with warnings.catch_warnings():
@@ -86,9 +83,9 @@ def _by_calamine(data: bytes) -> list[_Sheet]:
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def rows(title: str, unsaved: set[tuple[int, int]]) -> Iterator[list[Cell]]:
+    def rows(title: str, hidden: Hidden) -> Iterator[list[Cell]]:
         for number, row in enumerate(book.get_sheet_by_name(title).to_python(False), start=1):
-            yield _trimmed([_plain(value) for value in row], number, unsaved)
+            yield _trimmed([_plain(value) for value in row], number, hidden)
 
     return [
         _Sheet(
@@ -117,7 +114,7 @@ def _choose(
                 return sheet
         raise TableError(f"{name} has no sheet {quoted(wanted)}, only {listed(titles, 20)}.")
     previews = {
-        sheet: gather(islice(sheet.rows(set()), limits.PREVIEW_ROWS), name, of_zones=False)[0]
+        sheet: gather(islice(sheet.rows({}), limits.PREVIEW_ROWS), name, of_zones=False)[0]
         for sheet in [sheet for sheet in sheets if sheet.visible] or sheets
     }
     scores = {sheet: fits(preview) for sheet, preview in previews.items()}
@@ -125,22 +122,21 @@ def _choose(
     if len(fitting) > 1:
         raise TableError(
             f"{name} has {table} on several sheets: {listed([s.title for s in fitting], 20)}. "
-            f"Choose one, as in {option(f'{table}_sheet', fitting[0].title)}.",
-            {f"{table}_sheet": fitting[0].title},
+            f"Choose one, as in {option(f'{table}_sheet', fitting[0].title)}."
         )
     # Where none fits, the fullest sheet gives the most useful complaint.
     return fitting[0] if fitting else max(previews, key=lambda s: previews[s].cells.size)
 
 
-def _rows(sheet: Any, unsaved: set[tuple[int, int]]) -> Iterator[list[Cell]]:
+def _rows(sheet: Any, hidden: Hidden) -> Iterator[list[Cell]]:
     sheet.reset_dimensions()  # some writers record a wrong size, which would cut rows off
     for number, cells in enumerate(sheet.iter_rows(), start=1):
-        yield _trimmed([_value(cell) for cell in cells], number, unsaved)
+        yield _trimmed([_value(cell) for cell in cells], number, hidden)
 
 
-def _trimmed(row: list[Cell], number: int, unsaved: set[tuple[int, int]]) -> list[Cell]:
-    if unsaved:
-        row = [UNSAVED_FORMULA if (number, c) in unsaved else v for c, v in enumerate(row)]
+def _trimmed(row: list[Cell], number: int, hidden: Hidden) -> list[Cell]:
+    if hidden:
+        row = [hidden.get((number, column), value) for column, value in enumerate(row)]
     while row and row[-1] == "":
         row.pop()
     return row
@@ -158,9 +154,3 @@ def _value(cell: Any) -> Cell:
 def _plain(value: Any) -> Cell:
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return value if is_number else "" if value is None else str(value)
-
-
-def _column(letters: bytes) -> int:
-    from openpyxl.utils import column_index_from_string
-
-    return int(column_index_from_string(letters.decode())) - 1
