@@ -197,6 +197,16 @@ def test_shapes_are_filled_and_their_holes_are_not(west):
     np.testing.assert_allclose(found, [low, [1] * 3, [0.83] * 3, high], atol=0.02)
 
 
+def test_shapes_in_metres_are_not_drawn_as_degrees():
+    town = region(longitude=[-105.0, -104.9, -104.8], latitude=39.7)
+    square = np.array([(0, 0), (900, 0), (900, 900), (0, 900), (0, 0)])
+    shapes = {z: [[square + np.array([5e5 + 1e3 * k, 44e5])]] for k, z in enumerate(town.zones)}
+    figure = figures.map_of(replace(town, shapes=shapes), pd.Series([0, 0.5, 1]), "A value")
+    left, right = figure.axes[0].get_xlim()
+    plt.close(figure)
+    assert 499_000 < left <= 500_000 < 502_900 <= right < 504_000
+
+
 def test_covid_says_that_it_doubles_faster_than_its_source(capsys):
     study = study_of(region(), "", disease=COVID)
     days = np.array([0, 40, 50])

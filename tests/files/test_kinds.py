@@ -68,7 +68,9 @@ def test_one_refusal_names_what_both_tables_lack(sample):
         ]
         for age in ("jong", "oud")
     )
-    assert advised(sample, flows, zones) == {
+    sample.refused('(?s)After that: .*"home": "woon", "work": "werk"', flows, zones)
+    # Only the user can know that "woon" is the home, so that is never in the line to paste.
+    assert advised(sample, flows, zones, flow_columns={"home": "woon", "work": "werk"}) == {
         "zone_columns": {"population": 4},
         "sum_zones": True,
         "flow_columns": {"home": "woon", "work": "werk", "count": "aantal"},
@@ -86,7 +88,8 @@ def test_a_total_beside_its_parts_is_chosen_and_not_added(sample):
 def test_a_split_code_that_lost_its_zeros(sample):
     rows = [line.split(",") for line in BARE.split()]
     flows = "".join(f"{a[1]},{a[4]},{b[1]},{b[4]},{n}\n" for a, b, n in rows)
-    assert advised(sample, flows)["flow_columns"] == {"home": [1, 2], "work": [3, 4]}
+    sample.refused(r"--flow-column home=1\+2 --flow-column work=3\+4", flows)
+    sample.same(flows, flow_columns={"home": [1, 2], "work": [3, 4]})
     zones = "st,co,population,beta\n01,001,12000,0.125\n01,003,6000,0.25\n02,005,9000,1.5\n"
     sample.same(zones=zones, zone_columns={"zone": ["st", "co"]})
 
@@ -109,19 +112,22 @@ def test_regions_among_their_districts_are_not_zones(sample):
     )
 
 
-def test_a_country_is_no_zone_even_if_the_flows_name_it(sample):
+def test_a_country_is_in_doubt_even_if_the_flows_name_it(sample):
     zones = "zone,population\nIT,3579\na,1234\nb,2345\n"
-    sample.refused("'IT' has as many", "home,work,n\na,b,5\nIT,b,5\n", zones)
+    with pytest.warns(RuntimeWarning, match="'IT' has as many"):
+        sample.read("home,work,n\na,b,5\nIT,b,5\n", zones)
 
 
-def test_return_trips_are_known_by_their_mirror_image(sample):
+def test_rows_that_an_unused_column_tells_apart_are_summed_with_a_warning(sample):
     rows = [line.split(",") for line in BARE.split()]
     trips = "".join(f"{a},{b},{n},heen\n{b},{a},{n},terug\n" for a, b, n in rows)
-    assert advised(sample, "from,to,trips,rit\n" + trips) == {"flows_where": {"rit": "heen"}}
+    with pytest.warns(RuntimeWarning, match=r"'rit' \('heen', 'terug'\)"):
+        sample.read("from,to,trips,rit\n" + trips)
+    sample.same("from,to,trips,rit\n" + trips, flows_where={"rit": "heen"})
     unmarked = "from,to,trips\n" + trips.replace(",heen", "").replace(",terug", "")
     assert "counted twice" in " ".join(sample.read(unmarked).notes)
     halves = "".join(f"{a},{b},{int(n) // 2},{sex}\n" for a, b, n in rows for sex in "mf")
-    sample.same("from,to,trips,sex\n" + halves)
+    sample.same("from,to,trips,sex\n" + halves, flows_where={"sex": ["m", "f"]})
 
 
 def test_a_matrix_without_labels_from_a_file_or_an_array(sample):
@@ -230,10 +236,29 @@ def test_shares_for_several_periods_are_not_added(sample):
 
 def test_what_may_be_a_total_or_a_row_of_data_gets_a_note(sample):
     flows, columns = "home,work,n\nB,C,10\n", {"zone": 1, "population": 2}
-    assert "counted twice" in " ".join(sample.read(flows, "zone,pop\nA,30\nB,20\nC,10").notes)
+    with pytest.warns(RuntimeWarning, match="counted twice"):
+        region = sample.read(flows, "zone,pop\nA,30\nB,20\nC,10")
+    assert "counted twice" in " ".join(region.notes)
     region = sample.read(flows, "A 2010\nB 200\nC 300", zone_columns=columns)
     assert "row 1 was taken for a header" in " ".join(region.notes)
 
 
 def test_a_matrix_without_labels_must_have_the_zones_size(sample):
     sample.refused("4 columns, but there are 3 zones", "5 6 7 8\n" * 4, orientation="home-rows")
+
+
+@pytest.mark.parametrize("gap", ["", "n/a"])
+@pytest.mark.parametrize("header", ["", "i,j,v\n"])
+def test_a_first_row_without_its_number_is_not_taken_for_the_header(sample, header, gap):
+    flows = f"{header}01001,02005,{gap}\n{BARE}"
+    columns = {"home": 1, "work": 2, "count": 3}
+    sample.refused(f"row {1 + bool(header)}: the count", flows, flow_columns=columns)
+
+
+def test_labels_on_top_in_another_order_than_the_zones_leave_the_rows_in_doubt(sample):
+    rows = "8828,1200,0\n300,0,1500\n90,0,0\n"
+    sample.same("01001,01003,02005\n" + rows, orientation="home-rows")
+    with pytest.warns(RuntimeWarning, match="in the order of the columns"):
+        sample.read(
+            "01003,01001,02005\n0,300,1500\n1200,8828,0\n0,90,0\n", orientation="home-rows"
+        )

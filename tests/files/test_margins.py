@@ -61,11 +61,15 @@ def test_totals_of_zones(sample, total):
     [
         ("Total,30000,1", "add up to 27,000"),
         ("Alabama,27000,1", "as many residents as all the others"),
-        ("\nYear,2019,1", "stands apart"),
     ],
 )
 def test_what_may_be_a_total_or_a_note_is_not_made_a_zone(sample, row, message):
     sample.refused(message, zones=sample.zones + row)
+
+
+def test_a_last_row_that_stands_apart_is_in_doubt(sample):
+    with pytest.warns(RuntimeWarning, match="'Year, 2019, 1' stands apart"):
+        sample.read(zones=sample.zones + "\nYear,2019,1")
 
 
 @pytest.mark.parametrize("gap", ["", "\n"])

@@ -122,7 +122,7 @@ def test_a_formula_that_was_never_computed_is_not_a_blank(sample):
         (b"PAR1 cut short", "damaged"),
         (gzip.compress(b"home,work,count\n" * 9, mtime=0)[:-9], "damaged"),
         (zipped(one="1", two="2"), "archive of 'one', 'two'"),
-        (bytes(range(256)), "found no home column"),
+        (bytes(range(256)), "is binary"),
     ],
     ids=range(7),
 )
