@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._common.arrays import Array, divide_or_zero
+from .._common.arrays import Array, divide_or_zero, require_dense_size
+from .._common.geometry import distances_between
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +72,19 @@ class Region:
     names: pd.Series | None
     notes: tuple[str, ...]
     shapes: dict[str, list[list[Array]]] | None = None
+
+    @property
+    def distances(self) -> pd.DataFrame:
+        """Between every two zones, as the crow flies: in km if ``geographic``, or else in the
+        unit of the coordinates. They are NaN for a zone without a position."""
+        if self.coordinates is None:
+            raise ValueError(
+                "this region has no coordinates, and so no distances. Give its zones table "
+                "the columns longitude and latitude, or x and y."
+            )
+        require_dense_size(len(self.zones), "A table of distances")
+        apart = distances_between(self.coordinates[["x", "y"]].to_numpy(float), self.geographic)
+        return pd.DataFrame(apart, list(self.zones), list(self.zones))
 
     def __repr__(self) -> str:
         return (

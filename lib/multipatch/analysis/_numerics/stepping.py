@@ -7,6 +7,7 @@ from scipy.integrate import DOP853, OdeSolver, Radau
 from ..._common.arrays import Array, Matrix
 from ...models.base import Model
 from ...models.patch_model import PatchModel
+from .lsoda import Rate
 from .tolerances import Tolerances
 
 _DENSE_JACOBIAN_SIZE = 1200
@@ -15,17 +16,27 @@ _MOST_STEPS = 200_000
 
 
 class Stepper:
-    """Solves for the flat state and the cases so far, up to the time ``end``.
+    """Solves for the flat state and its counters, up to the time ``end``.
 
     ``method`` is "explicit", "stiff", or "auto" to start with the first and change if need be.
+    If it ``tries_one_step``, it begins with the whole span, and shortens that if it must.
     """
 
-    def __init__(self, model: Model, end: float, method: str, tolerances: Tolerances) -> None:
+    def __init__(
+        self,
+        model: Model,
+        rate: Rate,
+        end: float,
+        method: str,
+        tolerances: Tolerances,
+        tries_one_step: bool = False,
+    ) -> None:
+        self.tries_one_step = tries_one_step
         self.model = model
         self.end = end
         self.method = method
         self.tolerances = tolerances
-        self.rate = model.counting_rate()
+        self.rate = rate
 
     def run(self, t: float, start: Array, moments: Array, states: Array) -> Array:
         """Return the vector at the end, and fill ``states`` at the ``moments`` on the way."""
@@ -59,7 +70,10 @@ class Stepper:
                 raise RuntimeError(f"the solver failed at t = {solver.t:g}: {failure}")
 
             reached = int(np.searchsorted(moments, solver.t, side="right"))
-            if reached > filled:
+            if reached == filled + 1 and moments[filled] == solver.t:
+                states[filled] = solver.y  # to interpolate would take three more evaluations
+                filled = reached
+            elif reached > filled:
                 states[filled:reached] = solver.dense_output()(moments[filled:reached]).T
                 filled = reached
             if solver.status == "finished":
@@ -75,26 +89,29 @@ class Stepper:
         return self.model.depends_on_time or self.model._equations_in is not None
 
     def _new_solver(self, t: float, flat: Array) -> OdeSolver:
+        allowed = {"rtol": self.tolerances.rtol, "atol": self.tolerances.absolute(flat)}
+        if self.tries_one_step and self.method != "stiff":
+            return DOP853(self.rate, t, flat, self.end, first_step=self.end - t, **allowed)
         if not np.isfinite(self.rate(t, flat)).all():
             raise RuntimeError(f"the equations give no finite rate of change at t = {t:g}.")
-        allowed = {"rtol": self.tolerances.rtol, "atol": self.tolerances.absolute(flat)}
         if self.method == "stiff":
             return Radau(self.rate, t, flat, self.end, jac=self._jacobian, **allowed)
         return DOP853(self.rate, t, flat, self.end, **allowed)
 
     def _jacobian(self, t: float, flat: Array) -> Matrix:
-        """It serves Newton's method, which tolerates an approximation. The cases get zeros."""
+        """It serves Newton's method, which tolerates an approximation. Counters get zeros."""
         model = self.model
-        groups = self.model.groups.size
-        state = flat[:-groups].reshape(-1, groups)
+        size = len(model.compartments) * model.groups.size
+        counters = flat.size - size
+        state = flat[:size].reshape(-1, model.groups.size)
         if flat.size <= _DENSE_JACOBIAN_SIZE:
-            return np.pad(model.linearise(state, t).dense("A stiff run"), (0, groups))
+            return np.pad(model.linearise(state, t).dense("A stiff run"), (0, counters))
         # The fast rates are local, and in a subclass of a list they are taken to be the list's.
         if isinstance(model, PatchModel) and "linearise" not in model._overridden:
             local = model._engine.linearise(state).local
         else:
             local = model.linearise(state, t).local
-        return sparse.block_diag([local, sparse.csr_array((groups, groups))], "csc")
+        return sparse.block_diag([local, sparse.csr_array((counters, counters))], "csc")
 
     def _is_stiff(self, solver: OdeSolver) -> bool:
         """Whether stability and not accuracy limits the step, with many steps still to go."""
