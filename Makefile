@@ -12,7 +12,7 @@ export OMP_NUM_THREADS := 1
 book: $(READY)  ## Execute every notebook and write _build/html
 	$(BIN)/multipatch build
 
-site: $(READY)  ## The same with Italy and Denver real, in _build/site/html; downloads 6 MB once
+site: $(READY)  ## The same with Italy and Denver real, in _build/site/html; downloads 18 files (6 MB) once
 	$(BIN)/multipatch build --real-data --output _build/site
 
 test: lint test-unit test-notebooks

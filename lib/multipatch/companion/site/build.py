@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import italy, regions
+from .. import contacts, italy, regions
 from ..downloads import DATA_FOLDER
 from ..layout import BookError, notebooks, pages
 from ..notebooks.parameters import declared
@@ -66,6 +66,7 @@ def _real_places(
     """The parameters that choose real data. Their files are fetched before any page runs."""
     real = {"city": ("denver", regions.denver_files()), "country": ("italy", italy.FILES)}
     used = set()
+    needs_contacts = False
     for page, path in notebooks(root).items():
         if f"book/{page}" not in wanted and page not in wanted:
             continue
@@ -76,10 +77,14 @@ def _real_places(
                     "Give that chapter's parameter another name."
                 )
             used.add(name)
+            if name == "city" and "city_contacts(" in path.read_text(encoding="utf-8"):
+                needs_contacts = True
     if folder := os.environ.get(DATA_FOLDER):  # each page runs in its own folder
         os.environ[DATA_FOLDER] = os.path.abspath(folder)
     for name in sorted(used):
         real[name][1].fetch_all()
+    if needs_contacts:
+        contacts.colorado_files().fetch_all()
     return {name: real[name][0] for name in sorted(used)}
 
 
