@@ -42,6 +42,7 @@ parts:
       - file: book/practice/your-own-model
       - file: book/practice/your-region
       - file: book/practice/control
+      - file: book/practice/ages
       - file: book/practice/chance
       - file: book/practice/fitting
       - file: book/practice/italy

@@ -27,6 +27,8 @@ SLOW = [
     ("paper/5-3-large-scale", {"city_beta_max": 0.001, "city_gamma": 0}),
     ("paper/5-3-large-scale", {"city_recruitment": 0.001}),
     ("paper/6-status-dependent", EMPTY_PATCH),
+    ("practice/ages", {"ages_r0": 0.01, "ages_travel": 0}),
+    ("practice/ages", {"ages_r0": 20, "ages_gamma": 2, "ages_admitted": 1}),
     ("practice/chance", {"chance_r0": 0.8}),
     ("practice/control", {"city_gamma": 0}),
     ("practice/fitting", {"truth_beta": 0.001}),

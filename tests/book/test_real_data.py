@@ -70,11 +70,19 @@ def test_the_chapter_on_italy_runs_on_italy_and_credits_its_data(tmp_path):
     assert "synthetic" not in text.lower()
 
 
+@pytest.mark.usefixtures("real_data")
+def test_the_chapter_on_ages_runs_on_denver_and_credits_its_contacts(tmp_path):
+    text = run_chapter("ages", {"city": "denver"}, tmp_path)
+    for part in ("Census Bureau", "Mistry et al. (2021)", "Apache License 2.0"):
+        assert part in text
+    assert "synthetic" not in text.lower()
+
+
 def test_only_the_chapters_tried_here_take_a_place_and_none_has_a_claim():
     pages = {
         p for p, path in notebooks(ROOT).items() if {"city", "country"} & {*declared(path)}
     }
-    assert pages == {"practice/your-region", "practice/control", "practice/italy"}
+    assert pages == {f"practice/{name}" for name in ("your-region", "control", "ages", "italy")}
     assert not any(page_data(ROOT, page).claims for page in pages)
 
 
