@@ -12,8 +12,8 @@ from .downloads import Dataset
 
 CONTACT_CREDITS = {
     "synthetic": "Its ages and contacts are synthetic too: invented, and fitted to no data.",
-    "denver": "Ages and contacts are those of all Colorado, published by Mistry et al. (2021) "
-    "under the Apache License 2.0.",
+    "denver": "Ages and contacts are those of all Colorado. Mistry et al. (2021) inferred the "
+    "contacts from censuses and surveys, and published both under the Apache License 2.0.",
 }
 # The youngest age in each of the 18 bands. The last band has no upper end.
 FIRST_AGES = (*range(0, 81, 5), 84)
