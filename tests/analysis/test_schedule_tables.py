@@ -54,7 +54,7 @@ def test_a_second_level_names_the_patch():
     ("table", "cause"),
     [
         (pd.DataFrame({"beta_factor": [1, 2]}, [3, 3]), "day.*3.* twice"),
-        (pd.DataFrame({"beta_factor": [1, "0,5"]}), "on day 1.*must be numbers"),
+        (pd.DataFrame({"beta_factor": [1, "0,5"]}), "on day 1.*the text .0,5., not a number"),
         (pd.DataFrame({"beta_factor": [1, -2]}), "on day 1.*-2"),
         (pd.DataFrame({"bta": [1]}), "bta"),
         (pd.DataFrame([[0.5]]), "named after a setting"),
@@ -113,3 +113,15 @@ def test_a_matrix_of_the_users_is_still_copied():
     assert model.residence[0, 0] == 1
     with pytest.raises(ValueError, match="beta of patch 1"):
         model.replace(beta=np.array([1, -1]))
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (pd.DataFrame({"week": [1, 2], "gamma": 0.2}).set_index("week"), "goes by 'week'"),
+        (pd.DataFrame({"gamma": [0.2], "note": "closure"}), "has no setting 'note'"),
+    ],
+)
+def test_what_a_table_from_a_spreadsheet_may_have(table, cause):
+    with pytest.raises(ValueError, match=cause):
+        mp.Schedule(TOWNS, table)

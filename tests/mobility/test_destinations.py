@@ -74,3 +74,9 @@ def test_the_distances_of_a_region():
     assert across_the_date_line.distances.loc["B", "A"] == pytest.approx(40_030 / 360, abs=0.01)
     with pytest.raises(ValueError, match="no coordinates"):
         _ = region().distances
+
+
+@BOTH
+def test_half_a_table_of_distances_is_refused(law):
+    with pytest.raises(ValueError, match="half a table"):
+        law([10, 20, 30], np.triu(LINE))

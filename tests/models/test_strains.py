@@ -110,3 +110,9 @@ def test_an_infectiousness_that_is_overruled_is_pointed_out():
 def test_what_is_refused(changes, cause):
     with pytest.raises(ValueError, match=cause):
         two_strains(**changes)
+
+
+def test_one_strain_without_by_is_pointed_out():
+    mixed = [mp.Infection("S", "I1"), STRAINS[1], *ENDS]
+    with pytest.warns(RuntimeWarning, match=r"add up.*by=\{'I1': 1\}"):
+        two_strains(transitions=mixed, infectious=["I1", "I2"])

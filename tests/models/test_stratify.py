@@ -191,3 +191,15 @@ def test_what_could_mean_two_things_is_refused():
         aged(pair, population=PEOPLE.iloc[:2]).replace(gamma=[1, 2])
     with pytest.raises(ValueError, match=r"no shcool to scale.*'school'"):
         mp.Schedule(aged(), [mp.Measure(0, shcool_factor=0)])
+
+
+def test_numbered_rows_are_trusted_only_if_their_totals_are_the_models():
+    assert mp.r0(aged(population=PEOPLE.reset_index(drop=True))) == mp.r0(aged())
+    with pytest.warns(RuntimeWarning, match="rows of population are only numbered"):
+        aged(population=PEOPLE.sort_values("child").reset_index(drop=True))
+
+
+def test_a_column_of_totals_is_pointed_out():
+    contacts = {"other": pd.DataFrame(OTHER, AGES, AGES)}
+    with pytest.raises(ValueError, match=r"\['other'\] .* 'all', which is a column of popul"):
+        aged(population=PEOPLE.assign(all=PEOPLE.sum(axis=1)), contacts=contacts)

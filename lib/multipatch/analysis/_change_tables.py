@@ -1,5 +1,6 @@
 """A schedule's changes from a table, with a row for each day and a column for each setting."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._common.dates import as_moment, day_number, in_one_zone
 from ..models.base import Model
 
 _DAY_COLUMNS = ("date", "day")
+_OTHER_UNITS = re.compile("hour|week|month|quarter|year", re.IGNORECASE)
 
 
 def changes_in(table: pd.DataFrame, model: Model) -> dict[Any, dict[str, Any]]:
@@ -34,6 +36,10 @@ def changes_in(table: pd.DataFrame, model: Model) -> dict[Any, dict[str, Any]]:
             cells.ffill().dropna(how="all").iterrows() if is_by_zone else cells.dropna().items()
         )
         for day, value in rows:
+            if isinstance(value, str) and setting.endswith("_factor"):
+                raise ValueError(
+                    f"on day {day}: {setting} is the text {value!r}, not a number."
+                )
             changes[day][setting] = value
     return {day: settings for day, settings in changes.items() if settings}
 
@@ -48,6 +54,9 @@ def _by_day(table: pd.DataFrame, model: Model) -> pd.DataFrame:
         table = table.drop(columns=named[0]).set_axis(pd.Index(table[named[0]]))
     if isinstance(table.index, pd.PeriodIndex):
         return table.to_timestamp()
+    unit = table.index.name
+    if pd.api.types.is_numeric_dtype(table.index) and _OTHER_UNITS.search(str(unit)):
+        raise ValueError(f"changes goes by {unit!r}, but needs days or dates as its index.")
     return table
 
 

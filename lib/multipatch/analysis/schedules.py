@@ -1,5 +1,6 @@
 """Models that change on given days."""
 
+import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -246,7 +247,10 @@ def _in_force(
                 factors.end(number)
             in_force = factors.on(current)
         except (TypeError, ValueError) as error:
-            raise ValueError(f"on day {as_written[day]}: {error}") from None
+            cause = re.sub(
+                r"^(\w+)\.__init__.* keyword argument", r"\1 has no setting", str(error)
+            )
+            raise ValueError(f"on day {as_written[day]}: {cause}") from None
         yield in_force
 
 

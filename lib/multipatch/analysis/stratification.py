@@ -10,7 +10,7 @@ import pandas as pd
 from .._common.arrays import Array, MatrixLike, VectorLike, divide_or_zero
 from .._common.warnings import caution
 from ..mobility.inputs import Axis, as_vector
-from ..mobility.labels import from_xarray
+from ..mobility.labels import are_positions, from_xarray
 from ..mobility.strata import StrataByZone
 from ..models._engine import Engine
 from ..models._engine.terms import Term
@@ -96,6 +96,9 @@ def stratify(
     """
     engine = _engine_over_residence(model)
     groups = _groups(engine, population := from_xarray(population))
+    _require_only_strata(population, contacts)
+    if _has_the_models_totals(population, engine):  # which shows that the order is the same
+        population = population.set_axis(list(groups.zones.names))
     people = as_vector(population, "population", groups, is_count=True)
     table = people.reshape(groups.strata.size, -1)
     if np.allclose(table.sum(axis=0), 1) and engine.demography.population.max() > 1.5:
@@ -176,6 +179,30 @@ def _groups(engine: Engine, population: Any) -> StrataByZone:
         labels = rows
     strata = Axis("stratum", population.shape[1], tuple(population.columns))
     return StrataByZone.of(strata, Axis("zone", own.size, labels))
+
+
+def _require_only_strata(population: pd.DataFrame, contacts: Any) -> None:
+    """Every column of the population is a stratum, although one may hold codes or totals."""
+    settings = contacts if isinstance(contacts, Mapping) else {None: contacts}
+    for name, C in settings.items():
+        title = "contacts" if name is None else f"contacts[{name!r}]"
+        named = set(C.columns) if isinstance(C, pd.DataFrame) else set()
+        if named and named < set(population.columns):
+            spare = [column for column in population if column not in named]
+            raise ValueError(
+                f"{title} has no value for stratum {spare[0]!r}, which is a column of "
+                "population. If that is a total, drop it. If it names the zones, index by it."
+            )
+
+
+def _has_the_models_totals(population: pd.DataFrame, engine: Engine) -> bool:
+    """Whether a table's rows are only numbered, and each adds up to that zone's people."""
+    own = engine.demography.population
+    if not are_positions(tuple(population.index)) or len(population) != len(own):
+        return False
+    are_labels = set(population.index) == set(engine.travel.groups.names)
+    totals = population.sum(axis=1, numeric_only=True)
+    return not are_labels and np.allclose(totals, own, atol=population.shape[1])
 
 
 def _by_group(term: Term, model: Model, groups: StrataByZone) -> Amount:

@@ -84,6 +84,8 @@ def radiation(population: VectorLike, distances: MatrixLike) -> Matrix:
 
 
 def _checked(population: VectorLike, distances: MatrixLike) -> tuple[Axis, Array, Array]:
+    if np.ndim(population) > 1:
+        raise ValueError("population needs one number for each zone. Add up its columns.")
     zones, places = axes_of(distances, "distances")
     if zones != places:
         raise ValueError(
@@ -96,7 +98,13 @@ def _checked(population: VectorLike, distances: MatrixLike) -> tuple[Axis, Array
         raise ValueError("travellers need another zone to go to, so two must have people.")
     if sparse.issparse(distances):
         raise ValueError("distances is sparse, so its gaps would count as 0. Give every one.")
-    return zones, people, to_dense(as_matrix(distances, "distances", zones, zones))
+    d = to_dense(as_matrix(distances, "distances", zones, zones))
+    for home, place in np.argwhere((d == 0) & (d.T > 0))[:1]:
+        raise ValueError(
+            f"the distance from {zones.name(home)} to {zones.name(place)} is 0, but the way "
+            f"back is {d[place, home]:g}. If this is half a table, add its transpose."
+        )
+    return zones, people, d
 
 
 def _as_shares(weights: Array, zones: Axis) -> Matrix:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._common.arrays import Array
 from .._common.groups import StratumInZone
+from .._common.warnings import caution
 from .inputs import Axis, as_numbers, as_vector, labels_of
 from .labelled import last_labels
 from .labels import Labels, are_positions, from_xarray
@@ -65,7 +66,8 @@ class StrataByZone(Axis):
             if is_count and self.strata.size > 1:
                 raise ValueError(
                     f"{argument} counts people by zone, and does not say of which stratum. "
-                    f"Write {{{self.strata.names[0]!r}: ...}}, or a table of zones by strata."
+                    f"Write {{{self.strata.names[0]!r}: {{{self.zones.names[0]!r}: 10}}}}, or "
+                    "give a table of zones by strata."
                 )
             by_zone = as_vector(value, argument, self.zones, absent=absent, signed=True)
             return np.tile(by_zone, self.strata.size)
@@ -107,6 +109,10 @@ class StrataByZone(Axis):
             table = table.T
         by_position = len(table) == self.zones.size and are_positions(tuple(table.index))
         if by_position and set(table.index) != set(self.zones.names):
+            caution(
+                f"the rows of {argument} are only numbered, and were taken to be in the order "
+                "of the zones. Index it by zone."
+            )
             table = table.set_axis(list(self.zones.names))
         self.strata.order_in(table.columns, f"the header of {argument}", absent is not None)
         return self.by_stratum(dict(table.items()), argument, absent, absent)

@@ -72,8 +72,9 @@ class Fit:
         expected counts. For a band that holds the counts themselves, add noise in each run.
 
         The draws come from a normal approximation at the estimates, which keeps their
-        correlations, and is cut off at the bounds. A parameter that is an array is one in each
-        cell. They assume that the model is right.
+        correlations, and is cut off at the bounds. Where the size of the noise was estimated
+        too, it is widened to Student's t. A parameter that is an array is one in each cell.
+        They assume that the model is right.
 
         Warns
         -----

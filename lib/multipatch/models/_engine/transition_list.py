@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -136,9 +135,10 @@ class TransitionList:
 
     def _check_infection(self, transmitting: set[str]) -> None:
         first = self.compartments[0]
-        if first in transmitting:
-            raise ValueError(f"infectious names {first!r}, but the first are the uninfected.")
         for step, strain in zip(self.infections, self.strain_of, strict=True):
+            if first in self.strains[strain].transmitting:
+                where = "infectious" if step.by is None else step
+                raise ValueError(f"{where} names {first!r}, but the first are the uninfected.")
             if step.by is not None and not self.strains[strain].terms:
                 raise ValueError(f"{step} is caught from nobody.")
         if not any(step.target in self.infected for step in self.infections):
@@ -159,15 +159,20 @@ class TransitionList:
 
     def _warn_of_merged_strains(self, transmitting: set[str]) -> None:
         """Two courses of illness would share the cases out, by susceptibilities below 1."""
-        whole = [s for s in self.infections if s.by is None and is_number(s.susceptibility, 1)]
-        for first, second in combinations(whole, 2):
-            own, other = (self._downstream({s.target}) & transmitting for s in (first, second))
-            if first.source == second.source and own and other and own.isdisjoint(other):
-                caution(
-                    f"{first} and {second} are both caught from all of infectious, so their "
-                    "reproduction numbers add up. If they are two strains, say from whom each "
-                    f"is caught, as in by={{{min(own)!r}: 1}}."
-                )
+        whole = [s for s in self.infections if is_number(s.susceptibility, 1)]
+        for step, strain in zip(self.infections, self.strain_of, strict=True):
+            if step.by is not None or not is_number(step.susceptibility, 1):
+                continue
+            own = self._downstream({step.target}) & transmitting
+            for rival in (s for s in whole if s.source == step.source):
+                other = self._downstream({rival.target}) & self.strains[strain].transmitting
+                if own and other and own.isdisjoint(other):
+                    caution(
+                        f"{step} is caught from all of infectious, and so from the cases of "
+                        f"{rival} too: their reproduction numbers add up. If they are two "
+                        f"strains, say from whom each is caught, as in by={{{min(own)!r}: 1}}."
+                    )
+                    return
 
     def _require_an_end(self, rates: Rates, groups: Axis) -> None:
         """A case ends by death, by leaving the infected, or by a passage to where it ends."""
