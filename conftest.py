@@ -30,6 +30,15 @@ def _example_names(doctest_namespace):
     doctest_namespace.update(mp=multipatch, np=np)
 
 
+@pytest.fixture
+def book(tmp_path, monkeypatch):
+    """A tiny book, whose folder is the current one."""
+    from tiny_book import write_book
+
+    monkeypatch.chdir(write_book(tmp_path))
+    return tmp_path
+
+
 @pytest.fixture(scope="session")
 def browser():
     """The Chromium on PATH. Without it these tests skip, except under CI."""

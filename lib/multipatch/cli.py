@@ -1,6 +1,7 @@
 """The ``multipatch`` command: its arguments, and how it reports an error."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -9,7 +10,7 @@ from pathlib import Path
 from . import __version__
 from .commands.report_options import add_report_options
 from .commands.table_options import Parser, add_table_options
-from .companion.layout import BookError
+from .companion.layout import NO_FORK, BookError
 
 _EXTRAS = {"lab": "book,lab", "marks": "otter"}
 
@@ -78,6 +79,13 @@ def parser() -> argparse.ArgumentParser:
     for command in (check, refresh):
         command.add_argument(
             "notebooks", nargs="*", metavar="NOTEBOOK", help="only these (default: all)"
+        )
+
+    for command in (build, check, refresh):
+        command.add_argument(
+            "--no-fork",
+            action="store_true",
+            help=f"start each kernel afresh, which is slower; or set {NO_FORK}=1",
         )
 
     run = add("run", "book", "Execute one notebook through papermill into a new file.", True)
@@ -172,6 +180,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = top.parse_args(arguments)
     if options.command == "report" and options.flows and not options.zones:
         top.error("report takes two tables, FLOWS and ZONES, or none for an example")
+    if getattr(options, "no_fork", False):
+        os.environ[NO_FORK] = "1"
     try:
         # Imported late, so that the library and --help work without the book's packages.
         module = import_module(f".commands.{options.module}", __package__)

@@ -3,6 +3,8 @@
 import subprocess
 from pathlib import Path
 
+# The environment variable that turns forked kernels off.
+NO_FORK = "MULTIPATCH_NO_FORK"
 # In a copy of the book that git does not track, this file names the commit it came from.
 COMMIT_FILE = "source-commit.txt"
 # What a course has beside its book.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import secrets
 import signal
 import socket
 import subprocess
@@ -10,9 +11,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from ipykernel.kernelspec import get_kernel_dict
+from jupyter_client.manager import KernelManager
 
+from ..layout import NO_FORK
 from .kernels import kernels_first_from
 
 # Jupyter takes this process for the kernel. Each of the two ends when the other does.
@@ -29,15 +33,34 @@ with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as line:
 def forked_kernels() -> Iterator[None]:
     """Meanwhile, each new kernel is a fork of ``fork_server``. They all end with the block.
 
-    Kernels start in the usual way where forking is unsafe, or there can be no socket.
+    Kernels start in the usual way where forking is unsafe, there can be no socket, or the user
+    has turned it off.
     """
     with TemporaryDirectory() as folder, kernels_first_from(folder), ExitStack() as undo:
-        if sys.platform == "linux":
-            address = os.path.join(folder, "socket")
+        if sys.platform == "linux" and os.environ.get(NO_FORK, "") in ("", "0"):
+            address = os.path.join(folder, "fork-server")  # no kernel's name is longer
             with suppress(OSError):
                 undo.callback(_end, _start_server(address))
                 _describe_kernel(Path(folder), address)
+                undo.enter_context(_over_unix_sockets(folder))
         yield
+
+
+@contextmanager
+def _over_unix_sockets(folder: str) -> Iterator[None]:
+    """Jupyter picks a kernel's ports before it binds them, so two may pick the same one."""
+    usual = KernelManager.__init__
+
+    def with_own_sockets(manager: KernelManager, **options: Any) -> None:
+        sockets = {"transport": "ipc", "ip": os.path.join(folder, secrets.token_hex(4))}
+        usual(manager, **sockets | options)
+
+    # MyST-NB and nbval make their own managers, and take no options for them.
+    setattr(KernelManager, "__init__", with_own_sockets)  # noqa: B010
+    try:
+        yield
+    finally:
+        setattr(KernelManager, "__init__", usual)  # noqa: B010
 
 
 def _describe_kernel(folder: Path, address: str) -> None:

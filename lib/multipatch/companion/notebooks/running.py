@@ -13,7 +13,7 @@ from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, CellTimeoutError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
 from ..claims.audit import cell_failure
 from ..layout import BookError, notebooks
@@ -43,11 +43,8 @@ def select(root: Path, wanted: list[str]) -> dict[str, Path]:
             if path == source.resolve() or word in (name, source.stem, source.name)
         }
         if path.is_file() and path not in [source.resolve() for source in matches.values()]:
-            inside = path.is_relative_to(root / "book")
-            name = (
-                path.relative_to(root / "book").with_suffix("") if inside else Path(path.stem)
-            )
-            matches = {name.as_posix(): path}
+            folder = root / "book" if path.is_relative_to(root / "book") else path.parent
+            matches = {path.relative_to(folder).with_suffix("").as_posix(): path}
         if not matches:
             raise BookError(f"there is no notebook {word!r}. The book has: {', '.join(pages)}.")
         chosen.update(matches)
@@ -91,8 +88,17 @@ def through_papermill(
     )
     try:
         return supervise([job])[0]
-    except RuntimeError:  # the kernel died, as it started or later
-        raise BookError("the Python kernel stopped, perhaps for lack of memory.") from None
+    except RuntimeError as error:
+        raise BookError(_why_unfinished(error)) from None
+
+
+def _why_unfinished(error: Exception) -> str:
+    if isinstance(error, DeadKernelError):
+        return "the Python kernel stopped, perhaps for lack of memory."
+    # jupyter_client has no class for this.
+    if str(error).startswith(("Kernel died before", "Kernel didn't respond")):
+        return f"the Python kernel stopped or hung as it started. {error}."
+    return f"{type(error).__name__}: {error}"
 
 
 def run(
@@ -189,7 +195,7 @@ def _execute(
         with suppress(CellExecutionError, _FarEnough):
             client.execute(env={**os.environ, **environment})
     except (CellTimeoutError, RuntimeError) as error:
-        raise BookError(f"{path} did not finish: {error}") from None
+        raise BookError(f"{path} did not finish: {_why_unfinished(error)}") from None
     finally:  # nbclient leaves this behind if a kernel fails to start, and it raises
         atexit.unregister(client._cleanup_kernel)
     return store_probed_values(notebook) if until is None else notebook
