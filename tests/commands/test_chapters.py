@@ -84,7 +84,7 @@ def test_the_installed_book_is_never_written_to(tmp_path, monkeypatch, capsys, c
 def test_the_guides_claim_and_finding_reach_the_site_under_a_title_kept_as_text(book):
     cited = 'One & "Other" <b>$5</b> *(2020)*'
     assert main(["new", "my-paper", "--cite", cited]) == 0
-    claim, finding = re.findall(r"```toml\n(.*?)```", GUIDE, re.DOTALL)
+    claim, finding = re.findall(r"```toml\n(\[(?:claims|findings).*?)```", GUIDE, re.DOTALL)
     for folder, text in (("claims/related", claim), ("findings", finding)):
         with (book / "data" / folder / "my-paper.toml").open("a", encoding="utf-8") as file:
             file.write(f"\n{text}")

@@ -1,7 +1,7 @@
 """The part of the Sphinx extension that deals in notebooks to take away."""
 
 import posixpath
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -57,8 +57,9 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
     """Make each page that the site offers readable by itself."""
     if error is not None:
         return
-    root, site = Path(app.srcdir), Path(app.outdir)
-    results = stored_results(root)
+    root = Path(app.srcdir)
+    site = Path(app.outdir)
+    results = cache(partial(stored_results, root))  # a preview reads no other chapter
     convert = reading.converter(References(root))
     destination = partial(_on_the_website, publishing_repository(root))
     for page in sorted(app.env.found_docs):
@@ -67,9 +68,8 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
         if not offered.is_file():
             continue
         if file.endswith(".md"):
-            text = links.redirect(
-                reading.readable(page, results, convert), file, file, destination
-            )
+            text = reading.readable(page, results(), convert)
+            text = links.redirect(text, file, file, destination)
             offered.write_text(f"{text}\n", encoding="utf-8")
         elif file.endswith(".ipynb"):
             notebook = as_in_the_book(read_notebook(root / file), file)
@@ -104,9 +104,11 @@ def _on_the_website(repository: Repository | None, file: str, fragment: str) -> 
 
 def _install_note(root: Path, repository: Repository | None) -> str:
     if repository is not None and (root / "pyproject.toml").is_file():
-        where, what = "run", f"multipatch[book,lab] @ {repository.git_url()}"
+        where = "run"
+        what = f"multipatch[book,lab] @ {repository.git_url()}"
     else:
-        where, what = "run this in a clone of the multipatch repository", ".[book,lab]"
+        where = "run this in a clone of the multipatch repository"
+        what = ".[book,lab]"
     return (
         "**To run this notebook**, install multipatch, which is not on PyPI. "
         f"With Python 3.11 or later, {where}:\n\n"
