@@ -11,7 +11,7 @@ from multipatch.commands import exhibits
 from multipatch.companion.notebooks import running
 from multipatch.companion.notebooks.parameters import read_notebook
 from multipatch.report import render
-from tiny_book import everything_in, write_book
+from tiny_book import everything_in
 
 OUTPUTS = [
     ("report -o mine.html", "mine.html"),
@@ -21,11 +21,7 @@ OUTPUTS = [
     ("run tiny -o mine.ipynb", "mine.ipynb"),
 ]
 
-
-@pytest.fixture(autouse=True)
-def book(tmp_path, monkeypatch):
-    monkeypatch.chdir(write_book(tmp_path))
-    return tmp_path
+pytestmark = pytest.mark.usefixtures("book")
 
 
 @pytest.fixture

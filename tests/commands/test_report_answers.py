@@ -14,7 +14,7 @@ from multipatch.cli import main
 from multipatch.report import chance, figures
 from multipatch.report.answers import answers, on_the_rates
 from multipatch.report.diseases import DISEASES
-from multipatch.report.doses import fewest_doses
+from multipatch.report.doses import fewest_doses, r0_after
 from multipatch.report.first_cases import find_zone
 from multipatch.report.headline import on_scaled_beta
 from multipatch.report.outbreak import follow
@@ -157,7 +157,8 @@ def test_the_fewest_doses_bring_each_isolated_zone_to_its_threshold(budget):
         residence=np.eye(3), beta=[0.4, 0.2, 0.05], kappa=1, gamma=0.1, tau=0, population=1000
     )
     least = 1000 * (1 - 1 / 4) + 1000 * (1 - 1 / 2)
-    found = fewest_doses(model, mp.allocate_doses(model, budget))
+    known = {budget: r0_after(model, mp.allocate_doses(model, budget)), 0: mp.r0(model)}
+    found = fewest_doses(model, known)
     assert least * (1 - 1e-6) <= found <= 1.01 * least
 
 

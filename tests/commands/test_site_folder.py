@@ -11,16 +11,12 @@ from bs4 import BeautifulSoup
 
 from multipatch.cli import main
 from multipatch.companion.site import build
-from tiny_book import add_page, everything_in, multipatch, write_book
+from tiny_book import add_page, everything_in, multipatch
 
 SITE = Path("_build/html")
 HOSTING = {".git/HEAD": "main", "CNAME": "example.org"}
 
-
-@pytest.fixture(autouse=True)
-def book(tmp_path, monkeypatch):
-    monkeypatch.chdir(write_book(tmp_path))
-    return tmp_path
+pytestmark = pytest.mark.usefixtures("book")
 
 
 @pytest.fixture

@@ -2,13 +2,8 @@ import pytest
 
 from multipatch.companion.layout import BookError
 from multipatch.companion.page import Page, VerdictChanged
-from tiny_book import write_book
 
-
-@pytest.fixture(autouse=True)
-def book(tmp_path, monkeypatch):
-    monkeypatch.chdir(write_book(tmp_path))
-    return tmp_path
+pytestmark = pytest.mark.usefixtures("book")
 
 
 def test_a_changed_verdict_raises_only_under_the_recorded_inputs():

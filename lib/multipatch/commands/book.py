@@ -48,11 +48,9 @@ def check(options: Namespace) -> int:
         print(json.dumps(result.as_json(), indent=1, allow_nan=False))
     else:
         for claim, outcome in result.results:
+            verdict = outcome.verdict or "no verdict"
             numbers = f"printed {claim.printed}, recomputed {outcome.recomputed}"
-            print(
-                f"{outcome.verdict or 'no verdict':12} {claim.id}",
-                numbers * bool(claim.printed),
-            )
+            print(f"{verdict:12} {claim.id}", numbers if claim.printed else "")
         print(tally(outcome.verdict for _, outcome in result.results))
     for problem in result.problems:
         print(f"FAILED {problem}", file=sys.stderr)

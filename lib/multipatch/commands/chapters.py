@@ -94,7 +94,8 @@ def _notebook(fields: dict[str, str]) -> str:
 def _contents_with(root: Path, page: str) -> str:
     """The contents with a line after the folder's last chapter. Comments and layout stay."""
     saved = (root / "_toc.yml").read_bytes()
-    before, entry = listed_pages(saved), f"book/{page}"
+    before = listed_pages(saved)
+    entry = f"book/{page}"
     text = saved.decode(json.detect_encoding(saved)).replace("\r\n", "\n").rstrip() + "\n"
     if entry in before:
         return text

@@ -70,7 +70,8 @@ class Dataset:
             warnings.filterwarnings("ignore", "IProgress not found")
             import pooch
 
-        cache, address = pooch.os_cache("multipatch"), self.addresses[name]
+        cache = pooch.os_cache("multipatch")
+        address = self.addresses[name]
         _keep_if_different(Path(cache, name), self.sha256[address])
         store = pooch.Pooch(
             cache, "", {name: self.sha256[address]}, {name: address}, retry_if_failed=RETRIES

@@ -33,7 +33,9 @@ def zone_map(
     """
     x, y = positions(region)
     placed = np.isfinite(x + y)
-    x, y, shown = x[placed], y[placed], np.asarray(values, dtype=float)[placed]
+    x = x[placed]
+    y = y[placed]
+    shown = np.asarray(values, dtype=float)[placed]
     if region.geographic:
         axes.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
         axes.set_aspect(1 / max(np.cos(np.radians(y.mean())), 0.1), adjustable="datalim")

@@ -159,6 +159,7 @@ def diagram(
             size=0.8 * fontsize,
         )
         points += [tuple(tail), tuple(head), tuple(middle)]
-    (left, bottom), (far, top) = np.min(points, axis=0) - 0.5, np.max(points, axis=0) + 0.5
+    left, bottom = np.min(points, axis=0) - 0.5
+    far, top = np.max(points, axis=0) + 0.5
     axes.set(xlim=(left, far), ylim=(bottom, top), aspect="equal")
     axes.axis("off")

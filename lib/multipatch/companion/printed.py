@@ -207,7 +207,9 @@ def page_data(root: Path, page: str) -> PageData:
         return PageData()
     content, key = read_toml(path), "its header"
     try:
-        paper, claims, answers = content.get("paper"), {}, {}
+        paper = content.get("paper")
+        claims = {}
+        answers = {}
         for key, fields in content.pop("claims", {}).items():
             claims[key] = Claim(**{"key": key, "paper": paper, "page": page, **fields})
         for key, fields in content.pop("answers", {}).items():
@@ -218,7 +220,8 @@ def page_data(root: Path, page: str) -> PageData:
             if not items_in(key):
                 raise ValueError('it names no item such as "Lemma 2.1" or "(4)"')
             places[key] = Passage(**fields)
-        key, inputs = "its header", _with_fractions(content.pop("inputs", {}))
+        key = "its header"
+        inputs = _with_fractions(content.pop("inputs", {}))
         ranges = {}
         for name, fields in content.pop("ranges", {}).items():
             key = f"the range of {name}"

@@ -11,7 +11,8 @@ def synthetic_tables(n: int, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The flows and the zones of a synthetic city of ``n`` zones, with x and y in km."""
     rng = np.random.default_rng(seed)
     city = gravity_city(n, seed=rng)
-    codes, (home, work) = np.array(city.zones), city.flows.nonzero()
+    codes = np.array(city.zones)
+    home, work = city.flows.nonzero()
     flows = {"home": codes[home], "work": codes[work], "commuters": city.flows[home, work]}
     x, y = city.coordinates.round(3).T
     zones = {"zone": codes, "population": city.population, "beta": made_up_beta(rng, n)}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._common.arrays import Array
 from .chance import Band, NoBand, band, chance_from_first_cases, outbreak_chance
+from .diseases import Disease
 from .first_cases import labels
 from .headline import how_large, how_likely, is_one_wave
 from .outbreak import Outbreak, has_fallen
@@ -35,49 +36,68 @@ class Answers:
 
 def answers(study: Study, outbreak: Outbreak) -> Answers:
     """The values come from the equations, and their ranges from random runs."""
-    ends: Band | None = None
-    try:
-        ends = band(study, outbreak)
-        on_runs = (
-            f"Each range holds nine in ten of {ends.runs - ends.died_out} random runs"
-            + f", after leaving out {ends.died_out} that died out early" * bool(ends.died_out)
-            + ". It shows chance alone, not the doubt about the rates. The other numbers come "
-            "from equations that count fractions of people, and can lie outside it."
-        )
-    except NoBand as reason:
-        on_runs = f"There is no band, because {reason}"
+    ends, on_runs = _random_runs(study, outbreak)
     arrivals = _arrivals(study, outbreak, ends)
-    days, infections = int(outbreak.totals.index[-1]), outbreak.zones.infections.sum()
+    days = int(outbreak.totals.index[-1])
+    infections = outbreak.zones.infections.sum()
     day, course = peak(outbreak)
     try:
         chance = chance_from_first_cases(study)
     except RuntimeError:  # the card on one case gives the reason
         chance = None
-    remarks = [f"Random runs: {_span(*map(about, ends.infections))}"] if ends else []
-    if not is_one_wave(study.model):
-        remarks.insert(0, "Repeats and the newly born count too")
     cards = {
         "Chance that one case starts an outbreak": _chance(study),
-        f"Infections by day {days:,}": (about(infections), ". ".join(remarks)),
-        "Peak": (
-            f"Day {day:,}" if day else "No peak",
-            f"Random runs: day {_days(ends.peak_day)}" if ends and day else "",
-        ),
-        "Arrives first in": (
-            (arrivals.index[0], f"On day {arrivals.iloc[0, 0]}")
-            if len(arrivals)
-            else ("No other zone", "")
-        ),
+        f"Infections by day {days:,}": _infections_card(study, infections, ends),
+        "Peak": _peak_card(day, ends),
+        "Arrives first in": _arrival_card(arrivals),
     }
     sentences = [_start(study), _total(study, infections), course, on_runs]
     headline = f"{how_likely(study, chance)} {how_large(study, outbreak, chance)}"
     return Answers(headline, cards, sentences, arrivals, ends)
 
 
+def _random_runs(study: Study, outbreak: Outbreak) -> tuple[Band | None, str]:
+    """Their band, and what it means or why there is none."""
+    try:
+        ends = band(study, outbreak)
+    except NoBand as reason:
+        return None, f"There is no band, because {reason}"
+    runs = f"{ends.runs - ends.died_out} random runs"
+    if ends.died_out:
+        runs += f", after leaving out {ends.died_out} that died out early"
+    return ends, (
+        f"Each range holds nine in ten of {runs}. It shows chance alone, not the doubt about "
+        "the rates. The other numbers come from equations that count fractions of people, and "
+        "can lie outside it."
+    )
+
+
+def _infections_card(study: Study, infections: float, ends: Band | None) -> tuple[str, str]:
+    remarks = []
+    if not is_one_wave(study.model):
+        remarks.append("Repeats and the newly born count too")
+    if ends:
+        remarks.append(f"Random runs: {_span(*map(about, ends.infections))}")
+    return about(infections), ". ".join(remarks)
+
+
+def _peak_card(day: int, ends: Band | None) -> tuple[str, str]:
+    if not day:
+        return "No peak", ""
+    return f"Day {day:,}", f"Random runs: day {_days(ends.peak_day)}" if ends else ""
+
+
+def _arrival_card(arrivals: pd.DataFrame) -> tuple[str, str]:
+    if arrivals.empty:
+        return "No other zone", ""
+    return arrivals.index[0], f"On day {arrivals.iloc[0, 0]}"
+
+
 def peak(outbreak: Outbreak) -> tuple[int, str]:
     """The day of the region's peak, or 0 if the run has none, and a sentence on it."""
     cases = outbreak.totals.I
-    day, most = int(cases.idxmax()), about(cases.max())
+    day = int(cases.idxmax())
+    most = about(cases.max())
     if day == 0:
         return 0, f"The number infectious never exceeds the {most} at the start."
     if has_fallen(cases.iloc[-1], cases.max()):
@@ -91,19 +111,7 @@ def peak(outbreak: Outbreak) -> tuple[int, str]:
 def on_the_rates(study: Study, endemic: float) -> str:
     """What a reader must know of the rates, given the number who stay infectious."""
     if study.disease:
-        changed = [f"--{name}" for name, source in study.sources.items() if source == "option"]
-        changed += ["--r0"] * (study.target_r0 not in (None, study.disease.r0))
-        return (
-            f"The rates are those of {study.disease.title}"
-            + f", changed by {', '.join(changed)}" * bool(changed)
-            + ". Nobody takes precautions"
-            + (
-                "."
-                if "R" in study.initial
-                else ", and nobody is immune or vaccinated at the start. A column R in the "
-                "zones table counts those who are."
-            )
-        )
+        return _on_the_disease(study, study.disease)
     periods = [
         words.format(1 / DEFAULT_RATES[name])
         for name, words in _PAPER_PERIODS.items()
@@ -112,12 +120,30 @@ def on_the_rates(study: Study, endemic: float) -> str:
     if not periods:
         return ""
     which = "The" if len(periods) == len(DEFAULT_RATES) else "Some of the"
-    share = percent(endemic / study.model.population.sum()) if endemic > 0 else ""
-    return (
+    *first, last = periods
+    listed = f"{', '.join(first)} and {last}" if first else last
+    sentences = [
         f"{which} rates are the defaults, from Akuno et al. (2022), and describe no real "
-        f"disease: {', '.join(periods[:-1])}{' and ' * (len(periods) > 1)}{periods[-1]}. "
-        + f"With them, {share} of the residents are ill at any time, for ever. " * bool(share)
-        + "For a real disease, give --disease or your own rates."
+        f"disease: {listed}."
+    ]
+    if endemic > 0:
+        share = percent(endemic / study.model.population.sum())
+        sentences.append(f"With them, {share} of the residents are ill at any time, for ever.")
+    return " ".join([*sentences, "For a real disease, give --disease or your own rates."])
+
+
+def _on_the_disease(study: Study, disease: Disease) -> str:
+    changed = [f"--{name}" for name, source in study.sources.items() if source == "option"]
+    if study.target_r0 not in (None, disease.r0):
+        changed.append("--r0")
+    rates = f"The rates are those of {disease.title}"
+    if changed:
+        rates += f", changed by {', '.join(changed)}"
+    if "R" in study.initial:
+        return f"{rates}. Nobody takes precautions."
+    return (
+        f"{rates}. Nobody takes precautions, and nobody is immune or vaccinated at the start. "
+        "A column R in the zones table counts those who are."
     )
 
 
@@ -128,7 +154,8 @@ def _start(study: Study) -> str:
 
 
 def _total(study: Study, infections: float) -> str:
-    model, share = study.model, infections / study.model.population.sum()
+    model = study.model
+    share = infections / study.model.population.sum()
     if is_one_wave(model):
         return f"In all, {percent(share)} of the residents are infected."
     return (

@@ -47,7 +47,7 @@ def key_numbers(numbers: Mapping[str, str | tuple[str, str]]) -> None:
     cards = []
     for label, entry in numbers.items():
         value, remark = (entry, "") if isinstance(entry, str) else entry
-        small = f"<small>{_text(remark)}</small>" * bool(remark)
+        small = f"<small>{_text(remark)}</small>" if remark else ""
         cards.append(f"<div><dt>{_text(label)}</dt><dd>{_text(value)}{small}</dd></div>")
     _show(f"<dl>{''.join(cards)}</dl>")
 
@@ -70,7 +70,7 @@ def table(frame: pd.DataFrame, caption: str, formats: Mapping[str, str] | None =
         + "</tr>"
         for label, *values in frame.itertuples()
     ]
-    wide = ' class="wide"' * (len(kinds) > _COLUMNS_ON_A_PHONE)
+    wide = ' class="wide"' if len(kinds) > _COLUMNS_ON_A_PHONE else ""
     _show(
         f'<figure><figcaption>{_text(caption)}</figcaption><div class="scroll" tabindex="0">'
         f"<table{wide}><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"

@@ -12,8 +12,12 @@ from .study import Study
 
 # Work is counted in draws, one for each compartment, zone, run and leap. A draw takes about
 # half a microsecond. No clock is read, so that the page is the same on every machine.
-_USUAL_DRAWS, _MOST_DRAWS, _DRAWS_TO_START_A_LEAP = 1e7, 4.8e7, 100
-_FEWEST_RUNS, _MOST_RUNS, _FEWEST_OUTBREAKS = 20, 200, 10
+_USUAL_DRAWS = 1e7
+_MOST_DRAWS = 4.8e7
+_DRAWS_TO_START_A_LEAP = 100
+_FEWEST_RUNS = 20
+_MOST_RUNS = 200
+_FEWEST_OUTBREAKS = 10
 _SEED = 1
 
 
@@ -87,11 +91,7 @@ def band(study: Study, outbreak: Outbreak) -> Band:
 
 def plan(model: ResidenceSEIRS, days: int) -> tuple[int, float]:
     """The number of runs and their step, in whole days or an equal part of one."""
-    onset, end = model.kappa + model.mu, model.gamma + model.psi + model.mu
-    growth = (np.sqrt((onset - end) ** 2 + 4 * onset * model.beta.max()) - onset - end) / 2
-    # A leap lasts at most 4 days, a third of a generation, and about one doubling time.
-    pace = max(3 * np.max(onset * end / (onset + end)), 1.5 * growth.max(), 1 / 4)
-    longest = float(1 // pace if pace <= 1 else 1 / np.ceil(pace))
+    longest = _longest_leap(model)
     daily = days * (model.disease_free_state().size + _DRAWS_TO_START_A_LEAP)
     if (model.tau + model.psi + model.mu).any():
         daily *= 2  # a draw has more outcomes
@@ -104,8 +104,20 @@ def plan(model: ResidenceSEIRS, days: int) -> tuple[int, float]:
     return int(np.clip(_USUAL_DRAWS * step / daily, _FEWEST_RUNS, _MOST_RUNS)), step
 
 
+def _longest_leap(model: ResidenceSEIRS) -> float:
+    """At most 4 days, a third of a generation, and about one doubling time."""
+    onset = model.kappa + model.mu
+    end = model.gamma + model.psi + model.mu
+    per_generation = onset * end / (onset + end)  # one over 1 / onset + 1 / end
+    # The larger root r of (r + onset)(r + end) = onset * beta.
+    growth = (np.sqrt((onset - end) ** 2 + 4 * onset * model.beta.max()) - onset - end) / 2
+    leaps_a_day = max(1 / 4, 3 * per_generation.max(), 1.5 * growth.max())
+    return float(1 // leaps_a_day if leaps_a_day <= 1 else 1 / np.ceil(leaps_a_day))
+
+
 def _ends(drawn: Ensemble, few: float) -> Band:
-    infections, infectious = drawn.new_cases.sum(axis=(1, 2)), drawn.I.sum(axis=2)
+    infections = drawn.new_cases.sum(axis=(1, 2))
+    infectious = drawn.I.sum(axis=2)
     kept = (infections >= few) | (infectious[:, -1] + drawn.E[:, -1].sum(axis=1) > 0)
     if kept.sum() < _FEWEST_OUTBREAKS:
         raise NoBand(f"{(~kept).sum()} of {kept.size} random runs died out early.")

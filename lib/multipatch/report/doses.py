@@ -1,5 +1,7 @@
 """How many doses of a perfect vaccine it takes to stop the spread."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.optimize import brentq
 
@@ -15,19 +17,18 @@ def r0_after(model: ResidenceSEIRS, doses: Array) -> float:
     return r0(vaccinated(model, np.minimum(coverage, 1)))
 
 
-def enough_by_population(model: ResidenceSEIRS) -> float:
+def enough_by_population(model: ResidenceSEIRS, r0_before: float) -> float:
     """The doses that bring R0 to 1 if every zone gets the same coverage, 1 - 1 / R0."""
-    return float(model.population.sum()) * (1 - 1 / r0(model))
+    return float(model.population.sum()) * (1 - 1 / r0_before)
 
 
-def fewest_doses(model: ResidenceSEIRS, allocation: Array) -> float:
+def fewest_doses(model: ResidenceSEIRS, known: Mapping[float, float]) -> float:
     """The smallest budget found that brings R0 from above 1 down to 1, when it is well aimed.
 
-    The search starts from an allocation that is already known, and never contradicts it.
+    ``known`` has R0 after some budgets, 0 among them. The search never contradicts them.
     """
     # For each budget tried, by how much it leaves R0 above 1.
-    excess = {0.0: r0(model) - 1}
-    excess[float(allocation.sum())] = r0_after(model, allocation) - 1
+    excess = {budget: left - 1 for budget, left in known.items()}
 
     def excess_after(budget: float) -> float:
         if budget not in excess:
@@ -36,7 +37,7 @@ def fewest_doses(model: ResidenceSEIRS, allocation: Array) -> float:
 
     def least_that_is_enough() -> float:
         found = [budget for budget, left in excess.items() if left <= 0]
-        return min([enough_by_population(model), *found])
+        return min([enough_by_population(model, known[0]), *found])
 
     enough = least_that_is_enough()
     too_few = max(budget for budget in excess if budget < enough)

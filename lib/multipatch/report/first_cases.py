@@ -28,10 +28,11 @@ def first_cases(region: Region, start: str | None) -> tuple[dict[str, Array], st
         )
     if not placed > 0:
         raise ValueError(f"--start is {start!r}, but that zone has no susceptible residents.")
-    return initial, (
-        f"The outbreak starts with {placed:g} infectious in {labels(region)[zone]}, as --start "
-        f"asks.{' The cases in the zones table are not used.' * bool(cases)}"
-    )
+    place = labels(region)[zone]
+    note = f"The outbreak starts with {placed:g} infectious in {place}, as --start asks."
+    if cases:
+        note += " The cases in the zones table are not used."
+    return initial, note
 
 
 def labels(region: Region) -> list[str]:
@@ -48,7 +49,8 @@ def find_zone(region: Region, text: str) -> int:
     for zone, words in enumerate(zip(region.zones, _names(region), strict=True)):
         for word in {_plain(word) for word in words if word}:
             known.setdefault(word, []).append(zone)
-    wanted, shown = _plain(text), labels(region)
+    wanted = _plain(text)
+    shown = labels(region)
     found = known.get(wanted, [])
     if len(found) == 1:
         return found[0]

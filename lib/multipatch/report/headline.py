@@ -11,7 +11,7 @@ from .study import Study
 def how_likely(study: Study, chance: float | None) -> str:
     """A sentence on the chance that the first cases start an outbreak."""
     total = float(study.first_cases.sum())
-    source = f"From {total:,.10g} first case{'s' * (total != 1)}"
+    source = "From 1 first case" if total == 1 else f"From {total:,.10g} first cases"
     if chance is None:
         return f"{source}, the chance of an outbreak is not known."
     if chance == 0:
@@ -23,7 +23,8 @@ def how_likely(study: Study, chance: float | None) -> str:
 def how_large(study: Study, outbreak: Outbreak, chance: float | None) -> str:
     """A sentence on its size. Where people can be infected twice, that is the number ill."""
     model, ill = study.model, outbreak.totals.I
-    residents, days = about(model.population.sum()), f"{ill.index[-1]:,.0f}"
+    residents = about(model.population.sum())
+    days = f"{ill.index[-1]:,.0f}"
     infections = about(outbreak.zones.infections.sum())
     if chance == 0:
         return f"About {infections} more infections are expected by day {days}."

@@ -41,31 +41,66 @@ class Outbreak:
 
 def follow(model: ResidenceSEIRS, initial: Mapping[str, Array], days: int) -> Outbreak:
     """Run a model. Arrival takes one infectious resident, or 1% if that is less."""
-    inhabited, size = model.population > 0, model.population.size
-    noticed = np.where(inhabited, np.minimum(1, _ARRIVAL_SHARE * model.population), np.inf)
-    arrival, peak_day, peak = np.full(size, np.nan), np.zeros(size), np.zeros(size)
-    infections, lead = np.zeros(size), np.zeros(size)
-    totals, spread = [], []
+    inhabited = model.population > 0
+    landmarks = _Landmarks(model.population)
+    totals = []
+    spread = []
     for run in _pieces(model, initial, days):
         totals.append(pd.DataFrame(run.values.sum(axis=2), run.t, list(run.compartments)))
         shares = run.I[:, inhabited] / model.population[inhabited]
         spread.append(pd.DataFrame(np.percentile(shares, [5, 50, 95], axis=1).T, run.t))
-        present = noticed <= run.I
-        arrives = np.flatnonzero(np.isnan(arrival) & present.any(axis=0))
-        day = present.argmax(axis=0)[arrives]
-        arrival[arrives] = run.t[day]
-        now, before = run.I[day, arrives], run.I[np.maximum(day - 1, 0), arrives]
-        lead[arrives] = divide_or_zero(now - noticed[arrives], now - before)
-        infections += run.new_cases.sum(axis=0)
-        highest, last = run.I.max(axis=0), run.I[-1]
-        peak_day = np.where(highest > peak, run.t[run.I.argmax(axis=0)], peak_day)
-        peak = np.maximum(peak, highest)
-    peak_day[np.isnan(arrival) | ~has_fallen(last, peak)] = np.nan
-    zones = {"arrival_day": arrival, "peak_day": peak_day, "peak_infectious": peak}
-    table = pd.DataFrame(zones | {"infections": infections}, list(model.groups.names))
-    order = np.argsort(arrival - lead, kind="stable")[: np.isfinite(arrival).sum()]
-    by_day = (pd.concat(frames).groupby(level=0).first() for frames in (totals, spread))
-    return Outbreak(next(by_day), next(by_day), table, order)
+        landmarks.add(run)
+    zones = pd.DataFrame(landmarks.columns(), list(model.groups.names))
+    return Outbreak(_by_day(totals), _by_day(spread), zones, landmarks.order())
+
+
+def _by_day(pieces: list[pd.DataFrame]) -> pd.DataFrame:
+    """Each piece begins on the day on which the one before it ends."""
+    return pd.concat(pieces).groupby(level=0).first()
+
+
+class _Landmarks:
+    """Each zone's arrival, peak and infections so far, as the pieces of a run come in."""
+
+    def __init__(self, population: Array) -> None:
+        noticed = np.minimum(1, _ARRIVAL_SHARE * population)
+        self.noticed = np.where(population > 0, noticed, np.inf)
+        self.arrival = np.full(population.size, np.nan)
+        self.lead = np.zeros(population.size)  # the share of a day by which it came earlier
+        self.peak_day = np.zeros(population.size)
+        self.peak = np.zeros(population.size)
+        self.last = np.zeros(population.size)
+        self.infections = np.zeros(population.size)
+
+    def add(self, run: Trajectory) -> None:
+        present = self.noticed <= run.I
+        reached = np.flatnonzero(np.isnan(self.arrival) & present.any(axis=0))
+        day = present.argmax(axis=0)[reached]
+        now = run.I[day, reached]
+        before = run.I[np.maximum(day - 1, 0), reached]
+        self.arrival[reached] = run.t[day]
+        self.lead[reached] = divide_or_zero(now - self.noticed[reached], now - before)
+
+        highest = run.I.max(axis=0)
+        self.peak_day = np.where(
+            highest > self.peak, run.t[run.I.argmax(axis=0)], self.peak_day
+        )
+        self.peak = np.maximum(self.peak, highest)
+        self.last = run.I[-1]
+        self.infections += run.new_cases.sum(axis=0)
+
+    def columns(self) -> dict[str, Array]:
+        has_peaked = np.isfinite(self.arrival) & has_fallen(self.last, self.peak)
+        return {
+            "arrival_day": self.arrival,
+            "peak_day": np.where(has_peaked, self.peak_day, np.nan),
+            "peak_infectious": self.peak,
+            "infections": self.infections,
+        }
+
+    def order(self) -> NDArray[np.intp]:
+        reached = np.isfinite(self.arrival).sum()
+        return np.argsort(self.arrival - self.lead, kind="stable")[:reached]
 
 
 def has_fallen(last: Array, peak: Array) -> NDArray[np.bool_]:

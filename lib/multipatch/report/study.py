@@ -115,22 +115,15 @@ def study_of(
     sources = {name: source for source, layer in layers.items() for name in layer}
     model = ResidenceSEIRS(residence=region.residence, population=region.population, **chosen)
 
-    cautions += tuple(
-        f"--{name if name in rates else 'disease'} replaces the column {name} of the zones "
-        "table, which is not used."
-        for name in region.rates
-        if sources[name] != "column"
-    )
+    cautions += _on_unused_columns(region, sources)
     if disease and target_r0 is None and "beta" not in rates:
         target_r0 = float(disease.r0)
         if sources["beta"] == "column":
             cautions += (
                 f"--disease scales the column beta of the zones table to R0 = {target_r0:g}.",
             )
-    if disease and disease.caution:
-        own_periods = all(chosen[name] == disease.rates[name] for name in ("kappa", "gamma"))
-        if own_periods and target_r0 == disease.r0:
-            cautions += (disease.caution,)
+    if disease and disease.caution and _is_unchanged(disease, chosen, target_r0):
+        cautions += (disease.caution,)
     if disease and sources["beta"] == "assumed":
         sources["beta"] = "disease"
     if sources["beta"] == "assumed" and target_r0 is None:
@@ -145,6 +138,20 @@ def study_of(
     initial, note = first_cases(region, start)
     notes = (*region.notes, note)
     return Study(title, region, model, initial, sources, target_r0, notes, cautions, disease)
+
+
+def _on_unused_columns(region: Region, sources: Mapping[str, str]) -> tuple[str, ...]:
+    return tuple(
+        f"--{name if sources[name] == 'option' else 'disease'} replaces the column {name} of "
+        "the zones table, which is not used."
+        for name in region.rates
+        if sources[name] != "column"
+    )
+
+
+def _is_unchanged(disease: Disease, rates: Mapping[str, Any], target_r0: float | None) -> bool:
+    has_own_periods = all(rates[name] == disease.rates[name] for name in ("kappa", "gamma"))
+    return has_own_periods and target_r0 == disease.r0
 
 
 def _alike(values: Array) -> bool:

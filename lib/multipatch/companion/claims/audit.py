@@ -60,7 +60,8 @@ def audit(
     the records of notebooks that were not run are passed over, as are the scripts of other
     papers.
     """
-    result, recorded = Audit(findings=all_findings(root)), all_page_data(root)
+    result = Audit(findings=all_findings(root))
+    recorded = all_page_data(root)
     stated: Counter[str] = Counter()
     for page, notebook in executed.items():
         failure = cell_failure(f"book/{page}.ipynb", notebook)

@@ -214,7 +214,8 @@ def _compare(claim: Claim, evidence: Simple | Corrected) -> Outcome:
         raise BookError(
             f"claim {claim.key!r} is given a correction, but its record names none."
         )
-    before, after = _weigh(claim, evidence.stated), _weigh(claim, evidence.corrected)
+    before = _weigh(claim, evidence.stated)
+    after = _weigh(claim, evidence.corrected)
     shown = after.shown
     if shown != before.shown:
         shown = f"*As stated:* {before.shown}<br>*With {claim.correction}:* {shown}"
@@ -272,7 +273,8 @@ def _weigh(claim: Claim, evidence: Simple) -> Outcome:
         verdict = "illustrated" if held.all() else "differs"
         return outcome(verdict, shown, shown=shown, cases=held.size)
     if isinstance(evidence, Controlled):
-        inside, failed = _weigh(claim, evidence.trials), ~_truths(claim, evidence.control.held)
+        inside = _weigh(claim, evidence.trials)
+        failed = ~_truths(claim, evidence.control.held)
         shown = (
             f"{inside.shown}<br>*Control:* the same test fails in {failed.sum():,} of "
             f"{failed.size:,} cases: {evidence.control.cases}"

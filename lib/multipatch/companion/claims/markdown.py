@@ -102,7 +102,9 @@ def claims_table(
     """Printed beside recomputed. ``place`` and ``cause`` may turn two labels into links."""
     rows, last_note = [], ""
     for claim, outcome in pairs:
-        printed, shown, verdict = claim.what, outcome.shown, badge(outcome.verdict)
+        printed = claim.what
+        shown = outcome.shown
+        verdict = badge(outcome.verdict)
         if claim.printed is not None:
             about = "about " if claim.approximate else ""
             printed += f": {about}**{claim.printed.replace('inf', '∞')}**"
@@ -149,7 +151,7 @@ def tally_with_proofs(outcomes: Sequence[Outcome]) -> str:
 def evidence_line(pairs: Sequence[tuple[Claim, Outcome]]) -> str:
     """What a folded table of claims is about, and how they came out."""
     places = list(dict.fromkeys(claim.where.split(", ")[0] for claim, _ in pairs))
-    subject = ", ".join(places[:3]) + " and more" * (len(places) > 3)
+    subject = ", ".join(places[:3]) + (" and more" if len(places) > 3 else "")
     if len({claim.where for claim, _ in pairs}) == 1:
         subject = pairs[0][0].where
     return f"Evidence on {subject} ({tally_with_proofs([outcome for _, outcome in pairs])})"

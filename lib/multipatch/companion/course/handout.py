@@ -35,7 +35,8 @@ def course_notebooks(root: Path, *, solutions: bool, plain: bool) -> dict[str, b
                 notebook if solutions else chapters.without_tagged(notebook, "solution")
             )
         elif (root / f"{page}.md").is_file():
-            file, source = links.reading_notebook(page), f"{page}.md"
+            file = links.reading_notebook(page)
+            source = f"{page}.md"
             text = reading.readable(page, results, convert)
             notebooks[file] = reading.as_notebook(text if plain else LAB_SETTINGS + text)
         else:

@@ -69,7 +69,9 @@ class Converter:
         return _DEFINITION.sub(definition, _CODE_OR_ROLE.sub(role, text))
 
     def _block(self, directive: Directive) -> str:
-        name, argument, options = directive.name, directive.argument, directive.options
+        name = directive.name
+        argument = directive.argument
+        options = directive.options
         if name in self.directives:
             return self.directives[name](directive)
         if name == "math":

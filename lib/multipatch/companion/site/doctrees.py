@@ -51,9 +51,11 @@ def fold_tables(app: Sphinx, doctree: nodes.document) -> None:
 
     for marker in list(doctree.findall(nodes.raw)):
         if marker.astext() and FOLD.startswith(marker.astext()):
-            line, parent = marker.parent, marker.parent.parent
+            line = marker.parent
+            parent = marker.parent.parent
             place = parent.index(line)
-            opening, middle = html('<details class="fold"><summary>'), html("</summary>")
+            opening = html('<details class="fold"><summary>')
+            middle = html("</summary>")
             parent.insert(place + 2, html("</details>"))
             parent[place : place + 1] = [opening, *line.children, middle]
 

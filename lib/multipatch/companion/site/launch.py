@@ -31,7 +31,8 @@ class Repository:
 
     def binder(self, file: str) -> str:
         """The address that opens a file in JupyterLab, by a path that is decoded twice."""
-        branch, path = quote(self.branch or "HEAD", safe=""), quote(f"lab/tree/{quote(file)}")
+        branch = quote(self.branch or "HEAD", safe="")
+        path = quote(f"lab/tree/{quote(file)}")
         return f"https://mybinder.org/v2/gh/{self.name}/{branch}?urlpath={path}"
 
     def codespace(self) -> str:
@@ -82,7 +83,8 @@ def add_links(app: Sphinx, page: str, template: str, context: Any, doctree: Any)
     """Add a menu to a page's header. A service is listed only if the book has its set-up."""
     if doctree is None or (repository := told_repository()) is None:
         return
-    root, file = Path(app.srcdir), page + context["page_source_suffix"]
+    root = Path(app.srcdir)
+    file = page + context["page_source_suffix"]
     links = [("Source", "fab fa-github", "See the source on GitHub", repository.source(file))]
     if file.endswith(".ipynb") and (root / "binder").is_dir():
         links.append(("Binder", "fas fa-play", "Run on Binder", repository.binder(file)))

@@ -35,9 +35,11 @@ def _link_to_evidence(app: Sphinx, doctree: nodes.document, notebook: Any) -> No
     stated = list(records(notebook, "finding"))
     if not stated:
         return
-    root, docname = Path(app.srcdir), app.env.docname
+    root = Path(app.srcdir)
+    docname = app.env.docname
     try:
-        findings, recorded = all_findings(root), all_page_data(root)
+        findings = all_findings(root)
+        recorded = all_page_data(root)
     except BookError:
         return  # the audit reports a faulty record, in one line
     claims = [claim for data in recorded.values() for claim in data.claims.values()]

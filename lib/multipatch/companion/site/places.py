@@ -51,7 +51,8 @@ _Found = Iterator[tuple[Place, nodes.Element]]
 
 def mark(app: Sphinx, doctree: nodes.document) -> None:
     """Put the anchors into a chapter, and keep a list of them."""
-    docname, root = app.env.docname, Path(app.srcdir)
+    docname = app.env.docname
+    root = Path(app.srcdir)
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
     try:

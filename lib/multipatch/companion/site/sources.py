@@ -20,7 +20,8 @@ def prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
     path = Path(app.env.doc2path(docname))
     if path.suffix != ".ipynb":
         return
-    notebook, own = nbformat.reads(source[0], as_version=4), declared(path)
+    notebook = nbformat.reads(source[0], as_version=4)
+    own = declared(path)
     notebook.cells[0].source = notebook.cells[0].source.removeprefix(LAB_SETTINGS)
     inject(notebook, {n: v for n, v in app.config.multipatch_parameters.items() if n in own})
     cells, in_solution = [], False
