@@ -75,8 +75,10 @@ class Region:
 
     @property
     def distances(self) -> pd.DataFrame:
-        """Between every two zones, as the crow flies: in km if ``geographic``, or else in the
-        unit of the coordinates. They are NaN for a zone without a position."""
+        """As the crow flies, in km if ``geographic``, or else in the unit of the coordinates.
+
+        They are NaN for a zone without a position.
+        """
         if self.coordinates is None:
             raise ValueError(
                 "this region has no coordinates, and so no distances. Give its zones table "
