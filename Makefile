@@ -39,7 +39,7 @@ test-lab: $(READY)-lab
 	$(PYTEST) -m lab
 
 test-install: book  ## Build the book again from a wheel in a new environment; needs the network
-	$(BIN)/pytest -q -m install
+	$(PYTEST) -m install
 
 refresh: $(READY)  ## Store fresh outputs in the notebooks; ONLY="3-3-bounds" picks some
 	$(BIN)/multipatch refresh $(ONLY)

@@ -104,7 +104,7 @@ def sweep(
         One run. For a process pool it must be importable, so not a lambda.
     points
         The arguments of each run, or a DataFrame with a row for each, as from
-        :meth:`Fit.draws`. Repeat a point to draw from it several times.
+        ``Fit.draws``. Repeat a point to draw from it several times.
     seed
         If given, each run also gets ``rng``, a generator that depends on this seed and on
         the run's position alone. So under one version of NumPy, results are the same
