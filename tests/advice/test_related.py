@@ -269,9 +269,10 @@ def share_infectious(case, speeds):
     logs = np.log(np.tile(stationary(case), 4) / 4)
     for d_S in speeds:
         d = np.array([[d_S], [case.d_E], [case.d_I], [case.d_R]])
-        found = root(imbalance, logs, args=(d,), method="lm")
-        assert np.abs(found.fun).max() < 1e-8
-        logs = found.x
+        logs = root(imbalance, logs, args=(d,), method="lm", tol=1e-12).x
+        # The balances hold at any total, and the solver can stall before it has made that 1.
+        logs -= np.log(np.exp(logs).sum())
+        assert np.abs(imbalance(logs, d)).max() < 1e-8
         yield np.exp(logs).reshape(4, -1)[2].sum()
 
 
