@@ -13,7 +13,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import nbformat
 import pandas as pd
 import psutil
 from tqdm import tqdm
@@ -116,7 +115,7 @@ def _generate(course: Path, chapter: str, autograder: Path) -> None:
 def _mark(submission: Submission, autograder: Path, seconds: float) -> None:
     with TemporaryDirectory(prefix="multipatch-") as scratch:
         submission.notebook.metadata.kernelspec = KERNEL  # the student's may not be here
-        nbformat.write(submission.notebook, Path(scratch, "submission.ipynb"))
+        Path(scratch, "submission.ipynb").write_text(json.dumps(submission.notebook), "ascii")
         command = [*_OTTER, "run", "--no-logo", "-a", str(autograder), "submission.ipynb"]
         try:
             complaints = _run(command, scratch, seconds)

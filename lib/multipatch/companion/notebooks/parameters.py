@@ -2,6 +2,7 @@
 
 import ast
 import difflib
+import json
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -93,9 +94,16 @@ def inject(notebook: Any, values: Mapping[str, Any]) -> None:
 def read_notebook(path: Path) -> Any:
     """A notebook, or an error that names the file."""
     try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
-        raise BookError(f"cannot read {path} as a notebook: {error}") from None
+        data = path.read_bytes()
+        notebook = nbformat.reads(data.decode(json.detect_encoding(data)), as_version=4)
+    except Exception as error:  # nbformat fails in many ways on JSON that is no notebook
+        cause = str(error) or "its version is no whole number."
+        raise BookError(f"cannot read {path} as a notebook: {cause}") from None
+    # nbformat only logs what breaks its schema, and most of that does no harm.
+    for number, cell in enumerate(notebook.cells, 1):
+        if not all(isinstance(cell.get(part), str) for part in ("cell_type", "source")):
+            raise BookError(f"cannot read {path}: cell {number} lacks its type or its text.")
+    return notebook
 
 
 def _value_for(path: Path, name: str, text: str, parameter: Parameter) -> Any:
