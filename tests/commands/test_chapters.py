@@ -11,15 +11,9 @@ from multipatch.cli import main
 from multipatch.companion.layout import book_files, pages
 from multipatch.companion.notebooks.parameters import read_notebook
 from multipatch.companion.printed import papers
-from tiny_book import multipatch, write_book
+from tiny_book import multipatch
 
 GUIDE = (ROOT / "book" / "reference" / "extending.md").read_text(encoding="utf-8")
-
-
-@pytest.fixture
-def book(tmp_path, monkeypatch):
-    monkeypatch.chdir(write_book(tmp_path))
-    return tmp_path
 
 
 def snapshot(root):

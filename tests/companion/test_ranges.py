@@ -10,7 +10,6 @@ from multipatch.companion.layout import BookError, notebooks
 from multipatch.companion.notebooks.parameters import checked_overrides
 from multipatch.companion.page import Page
 from multipatch.companion.ranges import Range
-from tiny_book import write_book
 
 PAGES = notebooks(ROOT)
 SHARES = Range([0.7, 0.4], least=0, most=1)
@@ -97,12 +96,6 @@ def test_an_override_need_not_suit_the_chapters_that_do_not_run():
     pairs = [("beta", "0"), ("gamma", "[0.1, 0.2]"), ("trials", "1e1")]
     found = checked_overrides(pairs, [PAGES["paper/2-1-model"]])
     assert repr(found) == "{'beta': [0, 0], 'gamma': [0.1, 0.2], 'trials': 10}"
-
-
-@pytest.fixture
-def book(tmp_path, monkeypatch):
-    monkeypatch.chdir(write_book(tmp_path))
-    return tmp_path
 
 
 def test_a_parameter_without_a_range_need_only_be_finite(book):
